@@ -1,0 +1,59 @@
+//! The given functions of a problem: initial values, sources, boundary data.
+
+use std::fmt;
+use std::sync::Arc;
+
+type Evaluate = dyn Fn(&[f64], f64, &mut [f64]) + Send + Sync;
+
+/// A scalar function of position and time, evaluated on many points at once.
+#[derive(Clone)]
+pub struct Function(Arc<Evaluate>);
+
+impl Function {
+    /// From `f(x, t, values)`, where `x` is `[axis][point]` and there is one value per point.
+    pub fn batched(f: impl Fn(&[f64], f64, &mut [f64]) + Send + Sync + 'static) -> Self {
+        Self(Arc::new(f))
+    }
+
+    /// From `f(point, t)`.
+    pub fn pointwise<const D: usize>(f: impl Fn([f64; D], f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self::batched(move |x, t, values| {
+            let len = values.len();
+            for (i, value) in values.iter_mut().enumerate() {
+                *value = f(std::array::from_fn(|axis| x.get(axis * len + i).copied().unwrap_or(0.0)), t);
+            }
+        })
+    }
+
+    /// The same value everywhere and always.
+    pub fn constant(value: f64) -> Self {
+        Self::batched(move |_, _, values| values.fill(value))
+    }
+
+    /// This function with its time held at `t`.
+    pub fn frozen_at(&self, t: f64) -> Self {
+        let inner = self.clone();
+        Self::batched(move |x, _, values| inner.evaluate(x, t, values))
+    }
+
+    /// The values at the positions `x`, given as `[axis][point]`.
+    pub fn evaluate(&self, x: &[f64], t: f64, values: &mut [f64]) {
+        (self.0)(x, t, values);
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Function")
+    }
+}
+
+/// What is prescribed for one field on one part of the boundary.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Condition {
+    /// The value.
+    Dirichlet(Function),
+    /// The outward normal derivative.
+    Neumann(Function),
+}

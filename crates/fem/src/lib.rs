@@ -1,0 +1,5 @@
+//! Lagrange finite elements on a moving mesh.
+
+mod data;
+
+pub use data::{Condition, Function};
