@@ -1,0 +1,5 @@
+//! The `undular` command.
+
+fn main() -> std::process::ExitCode {
+    undular::main()
+}
