@@ -1,0 +1,67 @@
+//! Finding the element that holds a point.
+
+use crate::Mesh;
+use std::collections::{HashSet, VecDeque};
+
+/// How far outside an element, in barycentric coordinates, a point still counts as inside.
+const SLACK: f64 = 1e-8;
+
+/// A point, as an element and coordinates along that element's edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Location<const D: usize> {
+    /// The element.
+    pub element: usize,
+    /// The barycentric coordinates of its corners 1 to `D`.
+    pub local: [f64; D],
+}
+
+impl<const D: usize> Location<D> {
+    /// The barycentric coordinate of any corner.
+    #[inline]
+    pub fn weight(&self, corner: usize) -> f64 {
+        if corner == 0 { 1.0 - self.local.iter().sum::<f64>() } else { self.local[corner - 1] }
+    }
+
+    fn is_inside(&self) -> bool {
+        (0..=D).all(|corner| self.weight(corner) >= -SLACK)
+    }
+}
+
+impl<const D: usize> Mesh<D> {
+    /// Where a point lies, or `None` outside the domain. `hint` is an element to start from.
+    pub fn locate(&self, point: [f64; D], hint: usize) -> Option<Location<D>> {
+        let mut here = self.relative_to(hint.min(self.element_count() - 1), &point);
+        for _ in 0..self.element_count() {
+            if here.is_inside() {
+                return Some(here);
+            }
+            let exits = (0..=D).filter(|&corner| here.weight(corner) < -SLACK);
+            let open =
+                exits.filter_map(|corner| Some((here.weight(corner), self.neighbour(here.element, corner)?)));
+            match open.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, next)) => here = self.relative_to(next, &point),
+                None => break,
+            }
+        }
+        self.search_outwards(here.element, &point)
+    }
+
+    fn relative_to(&self, element: usize, point: &[f64; D]) -> Location<D> {
+        Location { element, local: self.simplex(element).local(point) }
+    }
+
+    /// For a walk that met a wall: the nearest elements first, then all.
+    fn search_outwards(&self, start: usize, point: &[f64; D]) -> Option<Location<D>> {
+        const NEARBY: usize = 500;
+        let (mut seen, mut queue) = (HashSet::from([start]), VecDeque::from([start]));
+        let nearby = std::iter::from_fn(|| {
+            let element = queue.pop_front()?;
+            queue
+                .extend((0..=D).filter_map(|c| self.neighbour(element, c)).filter(|&next| seen.insert(next)));
+            Some(element)
+        });
+        let candidates = nearby.take(NEARBY).chain(0..self.element_count());
+        candidates.map(|element| self.relative_to(element, point)).find(Location::is_inside)
+    }
+}

@@ -1,0 +1,96 @@
+//! Meshes against their geometry, known in closed form.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use undular_mesh::algebra::{Matrix, eigen, from_eigen, identity, inverse, product};
+use undular_mesh::{Mesh, MeshError, Simplex};
+
+/// Three unit squares in an L, cut into triangles of both orientations.
+fn l_shape() -> Mesh<2> {
+    let vertices = vec![[0., 0.], [1., 0.], [2., 0.], [0., 1.], [1., 1.], [2., 1.], [0., 2.], [1., 2.]];
+    let elements = vec![0, 1, 4, 0, 3, 4, 1, 2, 5, 1, 5, 4, 3, 4, 7, 3, 6, 7];
+    Mesh::new(vertices, elements, &[([1, 0], 0)], vec!["inlet".into()]).unwrap()
+}
+
+#[test]
+fn square_has_the_papers_counts() {
+    let mesh = Mesh::rectangle([0.0, 120.0], [0.0, 120.0], 6400, [false; 2]).unwrap();
+    assert_eq!((mesh.element_count(), mesh.vertices().len()), (6400, 41 * 41 + 40 * 40));
+    let count = |n| (0..mesh.vertices().len()).filter(|&v| mesh.freedom(v).directions == n).count();
+    assert_eq!((count(0), count(1)), (4, 4 * 39));
+    assert!((mesh.min_quality() - 0.75f64.sqrt()).abs() < 1e-12);
+}
+
+#[test]
+fn corners_and_meeting_labels_are_pinned() {
+    let mesh = l_shape();
+    assert_eq!(mesh.labels(), ["inlet", "default"]);
+    assert_eq!(mesh.volume(), 3.0);
+    let sliding: Vec<_> = (0..8).filter(|&v| mesh.freedom(v).directions > 0).collect();
+    assert_eq!(sliding, [3]);
+    assert_eq!(mesh.freedom(3).allow(&[1.0, 2.0]), [0.0, 2.0]);
+}
+
+#[test]
+fn points_are_found_around_a_reentrant_corner() {
+    let mesh = l_shape();
+    for hint in 0..6 {
+        assert_eq!(mesh.locate([0.9, 1.8], hint).unwrap().element, 4);
+        assert_eq!(mesh.locate([1.5, 1.5], hint), None);
+    }
+}
+
+#[test]
+fn bad_input_is_named() {
+    let points = vec![[0., 0.], [1., 0.], [0., 1.], [1., 1.]];
+    let build = |elements: &[usize]| Mesh::new(points.clone(), elements.to_vec(), &[], vec![]).unwrap_err();
+    assert_eq!(build(&[0, 1, 2]), MeshError::Vertex(3));
+    assert_eq!(build(&[0, 1, 4]), MeshError::Connectivity);
+    assert_eq!(build(&[0, 1, 2, 0, 1, 3]), MeshError::Overlap(0, 1));
+    assert_eq!(build(&[0, 1, 2, 3, 3, 1]), MeshError::Degenerate(1));
+    assert!(matches!(Mesh::interval([1.0, 1.0], 4, false), Err(MeshError::Extent(..))));
+}
+
+#[test]
+fn periodic_corners_share_one_twin() {
+    let mesh = Mesh::rectangle([0.0, 2.0], [0.0, 1.0], 32, [true; 2]).unwrap();
+    for (vertex, x) in mesh.vertices().iter().enumerate() {
+        assert_eq!(mesh.vertices()[mesh.twin(vertex)], [x[0] % 2.0, x[1] % 1.0]);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 64, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+    #[test]
+    fn rectangles_are_tiled_and_searchable(
+        width in 0.01..100.0f64, elements in 1..600usize, s in 0.0..=1.0f64, t in 0.0..=1.0f64,
+    ) {
+        let mesh = Mesh::rectangle([0.0, width], [-1.0, 0.0], elements, [false; 2]).unwrap();
+        prop_assert!((mesh.volume() / width - 1.0).abs() < 1e-12 && mesh.min_volume() > 0.0);
+        let perimeter: f64 = mesh.facets().iter().map(|f| mesh.simplex(f.element).facet(f.corner).1).sum();
+        prop_assert!((perimeter / (2.0 * width + 2.0) - 1.0).abs() < 1e-12);
+        let found = mesh.locate([s * width, -t], 0).unwrap();
+        let [x, y] = mesh.simplex(found.element).point(&found.local);
+        prop_assert!((x - s * width).abs() + (y + t).abs() < 1e-12);
+    }
+
+    #[test]
+    fn volume_bound_holds_along_the_path(c in prop::array::uniform8(-1.0..1.0f64)) {
+        let at = |s: f64| {
+            let mix = |i: usize| (1.0 - s) * c[i] + s * c[i + 4];
+            Simplex { origin: [0.0; 2], edges: [[mix(0), mix(1)], [mix(2), mix(3)]] }
+        };
+        let bound = at(0.0).least_volume_towards(&at(1.0));
+        prop_assert!((0..=50).all(|i| at(f64::from(i) / 50.0).volume() >= bound - 1e-14));
+    }
+
+    #[test]
+    fn small_matrices_decompose_and_invert(c in prop::array::uniform6(-1.0..1.0f64)) {
+        let a: Matrix<3> = [[3.0 + c[0], c[1], c[2]], [c[1], 4.0 + c[3], c[4]], [c[2], c[4], 5.0 + c[5]]];
+        let (values, vectors) = eigen(&a);
+        let unit = product(&from_eigen(&values, &vectors), &inverse(&a));
+        let wanted = identity::<3>();
+        prop_assert!(unit.as_flattened().iter().zip(wanted.as_flattened()).all(|(x, y)| (x - y).abs() < 1e-12));
+    }
+}
