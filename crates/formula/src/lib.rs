@@ -1,0 +1,89 @@
+//! Formulas that read as mathematics, parsed once and evaluated on many points.
+//!
+//! ```
+//! use undular_formula::{Constants, Formula, Input};
+//!
+//! let wave = Formula::parse("2 * sech(x - t)^2", &["x", "t"], &Constants::new())?;
+//! let mut values = [0.0; 2];
+//! wave.evaluate(&[Input::Row(&[1.0, 1e4]), Input::Scalar(1.0)], &mut values);
+//! assert_eq!(values, [2.0, 0.0]);
+//! # Ok::<(), undular_formula::FormulaError>(())
+//! ```
+
+mod constants;
+mod derivative;
+mod error;
+mod exponential;
+mod functions;
+mod graph;
+mod lexer;
+mod operation;
+mod parser;
+mod program;
+
+pub use constants::{ConstantError, Constants, Definition};
+pub use error::{FormulaError, nearest};
+pub use program::Input;
+
+use graph::Node;
+use program::Program;
+
+/// The most characters in a formula.
+pub const MAX_LENGTH: usize = 100_000;
+
+/// The deepest nesting of brackets, calls, signs, powers and conditionals.
+pub const MAX_DEPTH: usize = 100;
+
+/// A function of numbered variables, ready to evaluate.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    program: Program,
+}
+
+impl Formula {
+    /// Reads `text`. Other methods refer to a variable by its index in `variables`, of which there
+    /// may be 64. A variable hides a constant of the same name.
+    pub fn parse(text: &str, variables: &[&str], constants: &Constants) -> Result<Self, FormulaError> {
+        if variables.len() > u64::BITS as usize {
+            return Err(FormulaError::new(0, "a formula can have at most 64 variables"));
+        }
+        Ok(Self { program: Program::new(parser::parse(text, variables, constants)?) })
+    }
+
+    /// Whether the value can depend on this variable.
+    pub fn uses(&self, variable: usize) -> bool {
+        self.program.nodes().any(|node| node == Node::Variable(variable))
+    }
+
+    /// The value, if it depends on no variable.
+    pub fn as_constant(&self) -> Option<f64> {
+        self.program.nodes().last().and_then(Node::as_constant)
+    }
+
+    /// The total degree, if this is a polynomial in `variables` with the others held fixed.
+    pub fn polynomial_degree(&self, variables: &[usize]) -> Option<u32> {
+        graph::polynomial_degree(self.program.nodes(), variables)
+    }
+
+    /// The partial derivative. Steps count as flat, and a kink has the slope of the branch taken.
+    pub fn derivative(&self, variable: usize) -> Self {
+        Self { program: Program::new(derivative::differentiate(self.program.nodes(), variable)) }
+    }
+
+    /// The value at one point.
+    ///
+    /// # Panics
+    /// If `variables` lacks one that the formula uses.
+    pub fn value(&self, variables: &[f64]) -> f64 {
+        self.program.value(|index| variables[index])
+    }
+
+    /// The values at `out.len()` points, with the same bits as [`Self::value`] gives. Parts that
+    /// depend on no row are computed once, and nothing is allocated after a thread's first calls.
+    ///
+    /// # Panics
+    /// If a variable that the formula uses has no input, or a row shorter than `out`.
+    pub fn evaluate(&self, inputs: &[Input<'_>], out: &mut [f64]) {
+        self.program.evaluate(inputs, out);
+    }
+}
