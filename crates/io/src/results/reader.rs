@@ -68,7 +68,8 @@ impl Reader {
         let header_lines = table::history_header(&self.layout).lines().count();
         let parse = |(index, line): (usize, &str)| {
             let problem = || format!("line {} does not hold one number for each column", index + 1);
-            table::parse_history_row(line, &self.layout).ok_or_else(|| ResultsError::damaged(&path, problem()))
+            table::parse_history_row(line, &self.layout)
+                .ok_or_else(|| ResultsError::damaged(&path, problem()))
         };
         rows.enumerate().skip(header_lines).map(parse).collect()
     }

@@ -78,7 +78,8 @@ fn csv_runs_from_left_to_right_and_quotes_names() {
 #[test]
 fn a_reopened_folder_ends_with_the_bytes_of_an_unbroken_one() {
     let expected = contents(unbroken_run().path());
-    for (checkpoint, stop, is_killed) in [(1, 2, true), (251, 777, true), (333, 333, false), (3, 603, false)] {
+    for (checkpoint, stop, is_killed) in [(1, 2, true), (251, 777, true), (333, 333, false), (3, 603, false)]
+    {
         let dir = tempfile::tempdir().unwrap();
         let mut writer = Writer::create(dir.path(), &layout()).unwrap();
         record(&mut writer, 0..checkpoint);

@@ -33,7 +33,11 @@ pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io
     }
     writeln!(out, "</PointData>\n<Points>")?;
     let in_space = |point: &[f64]| [0, 1, 2].map(|axis| point.get(axis).unwrap_or(&0.0).to_le_bytes());
-    array(out, r#"type="Float64" NumberOfComponents="3""#, frame.points.chunks(frame.dim).flat_map(in_space))?;
+    array(
+        out,
+        r#"type="Float64" NumberOfComponents="3""#,
+        frame.points.chunks(frame.dim).flat_map(in_space),
+    )?;
     writeln!(out, "</Points>\n<Cells>")?;
     let connectivity = frame.cells.iter().map(|&node| i64::from(node).to_le_bytes());
     array(out, r#"type="Int64" Name="connectivity""#, connectivity)?;
