@@ -1,0 +1,117 @@
+//! The standard pictures of a result folder.
+
+mod film;
+mod history;
+
+use undular_io::results::{Frame, Reader};
+
+pub use film::animate;
+pub use history::{convergence, invariants, probes, step_sizes};
+
+use crate::axis::{brief, extent};
+use crate::{Chart, Figure, PlotError, Series, Sheet, View, curve};
+
+/// The most vertices whose paths are drawn.
+const MAX_TRAJECTORIES: usize = 101;
+
+/// "t = 2.5".
+pub fn time_label(time: f64) -> String {
+    format!("t = {}", brief(time))
+}
+
+/// Indices of at most `count` stored states, spread over the run from its first to its last.
+fn spread(reader: &Reader, count: usize) -> Vec<usize> {
+    let [start, end] = extent(reader.times().iter().copied());
+    let time = |index: usize| start + (end - start) * index as f64 / (count - 1) as f64;
+    let mut states: Vec<usize> = (0..count).map(|index| reader.nearest(time(index))).collect();
+    states.dedup();
+    states
+}
+
+/// The states to show when none are asked for: the output times if they are few, else an even spread.
+pub fn default_states(reader: &Reader) -> Vec<usize> {
+    if (3..=6).contains(&reader.outputs().len()) { reader.outputs().to_vec() } else { spread(reader, 5) }
+}
+
+/// One field of a 1D run, with a curve for each frame.
+pub fn profiles(title: &str, frames: &[Frame], field: usize, name: &str) -> Chart {
+    Chart::new(title, "x", name).with_all(frames.iter().enumerate().map(|(index, frame)| {
+        let order = index as f64 / (frames.len() - 1).max(1) as f64;
+        Series::new(&time_label(frame.time), curve(frame, field)).shade(order)
+    }))
+}
+
+/// The paths of a 1D mesh's vertices in the (x, t) plane.
+pub fn trajectories(reader: &mut Reader) -> Result<Chart, PlotError> {
+    let first = reader.frame(0)?;
+    let mut vertices: Vec<usize> = (0..first.vertex_count).collect();
+    vertices.sort_by(|&a, &b| first.points[a].total_cmp(&first.points[b]));
+    let stride = (vertices.len() - 1).div_ceil(MAX_TRAJECTORIES - 1).max(1);
+    let mut paths: Vec<(usize, Vec<[f64; 2]>)> =
+        vertices.into_iter().step_by(stride).map(|vertex| (vertex, Vec::new())).collect();
+    for state in spread(reader, 400) {
+        let frame = reader.frame(state)?;
+        paths.iter_mut().for_each(|(vertex, path)| path.push([frame.points[*vertex], frame.time]));
+    }
+    let thinning = if stride == 1 { String::new() } else { format!(", one vertex in {stride}") };
+    let chart = Chart::new(&format!("Mesh trajectories{thinning}"), "x", "t").x_range(extent(first.points));
+    Ok(chart.with_all(paths.into_iter().map(|(_, path)| Series::new("", path).fine())))
+}
+
+/// A row for each sheet and its title: the surface, the contours and the mesh.
+pub fn overview(rows: &[(String, Sheet)], adjust: impl Fn(View) -> View) -> Figure {
+    let styles = [
+        ("Surface", View::surface as fn(&str, &Sheet) -> View),
+        ("Contours", View::contours),
+        ("Mesh", View::mesh),
+    ];
+    let row = |(title, sheet): &(String, Sheet)| {
+        styles.map(|(kind, view)| view(&format!("{kind}, {title}"), sheet))
+    };
+    Figure::grid(3, rows.iter().flat_map(row).map(adjust))
+}
+
+/// Every still picture that suits the run, with a stem for its file's name. `states` are indices of
+/// [`Reader::times`]; pictures of a single time show the last of them.
+pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Figure)>, PlotError> {
+    let layout = reader.layout().clone();
+    let frames = states.iter().map(|&state| reader.frame(state)).collect::<Result<Vec<_>, _>>()?;
+    let mut figures = Vec::new();
+    let mut add = |stem: &str, figure: Figure| figures.push((stem.to_owned(), figure));
+    let fields = layout.fields.iter().enumerate();
+    match frames.last() {
+        Some(last) if last.dim == 1 => {
+            add(
+                "profiles",
+                Figure::grid(1, fields.map(|(field, name)| profiles(&layout.pde, &frames, field, name))),
+            );
+            add("trajectories", Figure::row([trajectories(reader)?]).panel_size(620, 440));
+        }
+        Some(last) => {
+            let time = time_label(last.time);
+            let mut maps = Vec::new();
+            for (field, name) in fields {
+                let sheet = |frame: &Frame| (time_label(frame.time), Sheet::new(frame, field, name));
+                let rows: Vec<_> = frames.iter().map(sheet).collect();
+                let sheet = &rows[rows.len() - 1].1;
+                if field == 0 {
+                    add("mesh", Figure::row([View::mesh(&format!("Mesh, {time}"), sheet)]));
+                }
+                maps.push(View::field(&format!("{name}, {time}"), sheet));
+                let stem = name.replace(|letter: char| !letter.is_alphanumeric(), "_");
+                add(&format!("overview-{stem}"), overview(&rows, |view| view));
+            }
+            add("field", Figure::grid(3, maps));
+        }
+        None => {}
+    }
+    let history = reader.history()?;
+    add("steps", step_sizes(&history, &layout));
+    if !layout.invariants.is_empty() {
+        add("invariants", invariants(&history, &layout));
+    }
+    if !layout.probes.is_empty() {
+        add("probes", probes(&history, &layout));
+    }
+    Ok(figures)
+}
