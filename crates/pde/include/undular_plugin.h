@@ -1,0 +1,124 @@
+/* undular's plugin interface, for C and any language that can export a C function.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ *
+ * For each field u, with v = a(x) u - div(mu(x) grad u), a plugin states
+ *
+ *     dv/dt + div F(u, grad u, x, t) = S(u, grad u, x, t),      a > 0, mu >= 0.
+ *
+ * Arrays are stacks of rows with one number per point. A field has 1 + dim slots: on input its value
+ * and then its gradient, on output S and then F. A function fills all of its output.
+ *
+ * Strings are UTF-8 and end in NUL. A function returns NULL on success, or else a message that stays
+ * valid until the same thread next calls the plugin. Any function may be called from any thread, and
+ * from several at once. None may unwind, jump out or exit. A library is never unloaded.
+ *
+ * Within one version, a struct with a `size` grows only at its end, and zero is the default of each
+ * new member. Touch a member only if `size` covers it. Other structs never change. */
+#ifndef UNDULAR_PLUGIN_H
+#define UNDULAR_PLUGIN_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define UNDULAR_ABI_VERSION 1
+
+/* Promises that save work. Zero promises nothing; `undular check` tests those that are made. */
+#define UNDULAR_IGNORES_GRADIENT 1u      /* then a batch's gradients are arbitrary, except in densities */
+#define UNDULAR_IGNORES_POSITION 2u      /* of F and S; then a batch's x is arbitrary, except in densities */
+#define UNDULAR_NO_SOURCE 4u             /* S is zero */
+#define UNDULAR_CONSTANT_COEFFICIENTS 8u /* a and mu do not depend on x */
+#define UNDULAR_POLYNOMIAL 16u           /* F and S are polynomials of at most polynomial_degree */
+
+typedef struct {
+    const char *name;
+    const char *default_json; /* such as "1.0", or "\"text\"" */
+    const char *help;         /* may be NULL */
+} UndularParameter;
+
+typedef struct {
+    const char *name;
+    const char *json;
+    double number; /* NaN unless the value is a number, which it is whenever the default is */
+} UndularValue;
+
+/* Valid only during `create`. */
+typedef struct {
+    size_t size;
+    size_t dim;
+    const UndularValue *parameters; /* all of them, in the plugin's order, with defaults filled in */
+    size_t parameter_count;
+    const UndularValue *constants; /* the case's */
+    size_t constant_count;
+} UndularRequest;
+
+typedef struct {
+    size_t len; /* the number of points */
+    double t;
+    const double *x;     /* [axis][point] */
+    const double *state; /* [field][slot][point] */
+} UndularBatch;
+
+typedef struct {
+    const char *name;
+    uint32_t conserved; /* whether solutions keep it when periodic, or vanishing towards the boundary */
+} UndularInvariant;
+
+typedef const char *(*UndularEvaluate)(const void *data, const UndularBatch *batch, double *out);
+
+/* An equation with fixed parameters. The host zeroes it and sets `size`; `create` fills in the rest.
+ * What it points to must stay valid until `destroy`. */
+typedef struct {
+    size_t size;
+    void *data; /* handed back to each function */
+    const char *const *fields;
+    size_t field_count;
+    /* With `densities`: "mass", "energy", then any others. Without: at most those two. */
+    const UndularInvariant *invariants;
+    size_t invariant_count;
+    uint32_t promises;
+    uint32_t polynomial_degree;
+    /* x is [axis][point]; a and mu are [field][point]. */
+    const char *(*coefficients)(const void *data, size_t len, const double *x, double *a, double *mu);
+    /* [field][slot][point] */
+    UndularEvaluate terms;
+    /* [input field][input slot][field][slot][point]. If NULL, the host takes finite differences. */
+    UndularEvaluate derivatives;
+    /* [invariant][point]. If NULL, mass is a u of the first field and energy is the sum of
+     * a u^2 + mu |grad u|^2. */
+    UndularEvaluate densities;
+    /* May be NULL. Called once for each `create` that succeeded. */
+    void (*destroy)(void *data);
+} UndularEquation;
+
+typedef struct {
+    uint32_t abi_version; /* UNDULAR_ABI_VERSION; first in every version */
+    uint32_t size;        /* sizeof(UndularPlugin) */
+    const char *name;
+    const char *about;        /* a summary in one line, then the equation; may be NULL */
+    const char *default_case; /* the text of a case file; may be NULL */
+    const UndularParameter *parameters;
+    size_t parameter_count;
+    const void *context; /* handed back to `create` */
+    /* When it refuses a parameter, it may point `*key` at that parameter's name. */
+    const char *(*create)(const void *context, const UndularRequest *request, UndularEquation *equation,
+                          const char **key);
+} UndularPlugin;
+
+/* The one function that a library exports: its plugins for index 0, 1, ..., and then NULL. They stay
+ * valid for ever. A library that cannot start returns NULL and points `*error` at the reason. */
+#if defined(_WIN32)
+__declspec(dllexport)
+#elif defined(__GNUC__)
+__attribute__((visibility("default")))
+#endif
+const UndularPlugin *undular_plugin(size_t index, const char **error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

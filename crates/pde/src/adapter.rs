@@ -1,0 +1,178 @@
+//! From an author's pointwise [`Pde`] to the solver's batched [`Equation`].
+
+use multiversion::multiversion;
+
+use crate::number::{Block, Dual, LANES, Lanes, Shape};
+use crate::{
+    Batch, Context, Equation, EquationError, Factory, Invariant, Pde, PluginError, Point, Position, Real,
+    Signature, Structure, standard_densities,
+};
+
+impl<P: Pde> Factory for P {
+    const ABOUT: &str = <P as Pde>::ABOUT;
+    const CASE: &str = <P as Pde>::CASE;
+    const HELP: &[(&str, &str)] = <P as Pde>::HELP;
+
+    fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
+        self.check()?;
+        match (context.dim, P::DIMENSIONS.contains(&context.dim)) {
+            (1, true) => Ok(Box::new(Adapter::<P, 1>::new(self, name)?)),
+            (2, true) => Ok(Box::new(Adapter::<P, 2>::new(self, name)?)),
+            (dim, _) => Err(PluginError::new(format!("it is not defined in {dim}D"))),
+        }
+    }
+}
+
+struct Adapter<P, const D: usize> {
+    pde: P,
+    signature: Signature,
+    /// The invariants whose integrand the author gives.
+    own_densities: Vec<usize>,
+}
+
+impl<P: Pde, const D: usize> Adapter<P, D> {
+    fn new(pde: P, name: &str) -> Result<Self, PluginError> {
+        let point = Point::<Shape>::new(D, &Batch { len: 0, t: 0.0, x: &[], state: &[] }, 0);
+        let origin = Position::new([0.0; 3]);
+        let (mut sources, mut fluxes) = (Shape::from(0.0), Shape::from(0.0));
+        for field in 0..P::fields(D).len() {
+            sources += pde.source(&point, field);
+            (0..D).for_each(|axis| fluxes += pde.flux(&point, field, axis));
+            let _ = (pde.a(&origin, field), pde.mu(&origin, field));
+        }
+        let terms = sources + fluxes;
+        let structure = Structure {
+            reads_gradient: terms.reads_gradient,
+            reads_position: terms.reads_position,
+            has_source: !sources.is_zero,
+            coefficients_vary: origin.was_read.get(),
+            polynomial_degree: terms.degree,
+        };
+
+        let invariants = Invariant::with_standard(pde.invariants(D), &structure);
+        let is_own = |&index: &usize| pde.density(&point, &invariants[index].name).is_some();
+        if let Some(index) = (2..invariants.len()).find(|index| !is_own(index)) {
+            let name = &invariants[index].name;
+            return Err(PluginError::new(format!(
+                "it lists the invariant '{name}' but gives no density for it"
+            )));
+        }
+        let own_densities = (0..invariants.len()).filter(is_own).collect();
+        let fields = P::fields(D).iter().map(|&field| field.into()).collect();
+        let signature = Signature { name: name.into(), dim: D, fields, invariants, structure };
+        Ok(Self { pde, signature, own_densities })
+    }
+}
+
+impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
+    fn signature(&self) -> &Signature {
+        &self.signature
+    }
+
+    fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
+        let len = x.len() / D;
+        for field in 0..P::fields(D).len() {
+            let (a, mu) = (&mut a[field * len..][..len], &mut mu[field * len..][..len]);
+            for i in 0..len {
+                let at =
+                    Position::new(std::array::from_fn(|axis| if axis < D { x[axis * len + i] } else { 0.0 }));
+                (a[i], mu[i]) = (self.pde.a(&at, field), self.pde.mu(&at, field));
+            }
+        }
+        Ok(())
+    }
+
+    fn terms(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        in_blocks(batch, out, |batch, out| sweep::<P, Lanes, D>(&self.pde, batch, 0, out));
+        Ok(())
+    }
+
+    fn derivatives(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        let rows = P::fields(D).len() * (1 + D);
+        in_blocks(batch, out, |batch, out| {
+            for (seed, out) in out.chunks_mut(rows * batch.len / LANES).take(rows).enumerate() {
+                if seed % (1 + D) == 0 || self.signature.structure.reads_gradient {
+                    sweep::<P, Dual, D>(&self.pde, batch, seed, out);
+                } else {
+                    out.fill([0.0; LANES]);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn densities(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        standard_densities(self, batch, out)?;
+        for &index in &self.own_densities {
+            let name = &self.signature.invariants[index].name;
+            in_blocks(batch, &mut out[index * batch.len..][..batch.len], |batch, out| {
+                let mut point = Point::<Lanes>::new(D, batch, 0);
+                for (block, out) in out.iter_mut().enumerate() {
+                    point.block = block;
+                    *out = self.pde.density(&point, name).unwrap_or(f64::NAN.into()).0;
+                }
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The part of a number that goes to the solver.
+trait Outcome: Real {
+    fn outcome(self) -> Block;
+}
+
+impl Outcome for Lanes {
+    #[inline(always)]
+    fn outcome(self) -> Block {
+        self.0
+    }
+}
+
+impl Outcome for Dual {
+    #[inline(always)]
+    fn outcome(self) -> Block {
+        self.slope.0
+    }
+}
+
+/// The hot loop. It leaves out fused multiply-adds, so that every processor gives the same bits.
+#[multiversion(targets("x86_64+avx+avx2"))]
+fn sweep<P: Pde, T: Outcome, const D: usize>(pde: &P, batch: &Batch<'_>, seed: usize, out: &mut [Block]) {
+    let blocks = batch.len / LANES;
+    let mut point = Point::<T>::new(D, batch, seed);
+    for field in 0..P::fields(D).len() {
+        let out = &mut out[field * (1 + D) * blocks..][..(1 + D) * blocks];
+        for block in 0..blocks {
+            point.block = block;
+            out[block] = pde.source(&point, field).outcome();
+            // Written out, so that each axis is a constant and the two share subexpressions.
+            out[blocks + block] = pde.flux(&point, field, 0).outcome();
+            if D > 1 {
+                out[2 * blocks + block] = pde.flux(&point, field, 1).outcome();
+            }
+        }
+    }
+}
+
+/// Runs `kernel` on whole blocks. Only a batch with a ragged end is copied.
+#[inline]
+fn in_blocks(batch: &Batch<'_>, out: &mut [f64], kernel: impl Fn(&Batch<'_>, &mut [Block])) {
+    let (len, padded) = (batch.len, batch.len.next_multiple_of(LANES));
+    if len == 0 {
+        return;
+    } else if len == padded {
+        return kernel(batch, out.as_chunks_mut().0);
+    }
+    let pad = |rows: &[f64]| -> Vec<f64> {
+        rows.chunks_exact(len).flat_map(|row| (0..padded).map(|i| row[i.min(len - 1)])).collect()
+    };
+    let mut wide = pad(out);
+    kernel(
+        &Batch { len: padded, t: batch.t, x: &pad(batch.x), state: &pad(batch.state) },
+        wide.as_chunks_mut().0,
+    );
+    for (row, wide) in out.chunks_exact_mut(len).zip(wide.chunks_exact(padded)) {
+        row.copy_from_slice(&wide[..len]);
+    }
+}

@@ -1,0 +1,68 @@
+//! The trait that an author implements.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Invariant, PluginError, Point, Position, Real};
+
+/// An equation, whose struct holds its parameters. For each field, with `v = a u − ∇·(μ ∇u)`:
+///
+/// ```text
+/// ∂v/∂t + ∇·F(u, ∇u, x, t) = S(u, ∇u, x, t)
+/// ```
+///
+/// [`Default`] supplies the parameters that a case leaves out. Derivatives, and the work that the
+/// solver may skip, are found from the methods, which must depend on nothing but their arguments.
+pub trait Pde: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
+    /// A summary in one line, then the equation and any notes.
+    const ABOUT: &str;
+
+    /// The text of the default case file, with an `[exact]` table if a solution is known.
+    const CASE: &str = "";
+
+    /// What the parameters mean, by name.
+    const HELP: &[(&str, &str)] = &[];
+
+    /// The numbers of space dimensions in which the equation makes sense.
+    const DIMENSIONS: &[usize] = &[1, 2];
+
+    /// The names of the fields. Other methods refer to a field by its index here.
+    #[inline(always)]
+    fn fields(_dim: usize) -> &'static [&'static str] {
+        &["u"]
+    }
+
+    /// Refuses bad parameters, most simply with [`require`](crate::require).
+    fn check(&self) -> Result<(), PluginError> {
+        Ok(())
+    }
+
+    /// `a`, which must be positive.
+    fn a(&self, _x: &Position, _field: usize) -> f64 {
+        1.0
+    }
+
+    /// `μ`, which must not be negative.
+    fn mu(&self, x: &Position, field: usize) -> f64;
+
+    /// One component of `F`.
+    fn flux<T: Real>(&self, p: &Point<T>, field: usize, axis: usize) -> T;
+
+    /// `S`.
+    #[inline(always)]
+    fn source<T: Real>(&self, _p: &Point<T>, _field: usize) -> T {
+        T::from(0.0)
+    }
+
+    /// Integrals to follow beside `mass` and `energy`. List `energy` to declare it conserved.
+    fn invariants(&self, _dim: usize) -> Vec<Invariant> {
+        Vec::new()
+    }
+
+    /// The integrand of the invariant `name`. `None` leaves `mass` as `a u` of the first field, and
+    /// `energy` as `Σ a u² + μ |∇u|²`.
+    #[inline(always)]
+    fn density<T: Real>(&self, _p: &Point<T>, _name: &str) -> Option<T> {
+        None
+    }
+}
