@@ -1,4 +1,10 @@
 //! The files that undular reads and writes. Nothing here knows how to solve an equation.
 
 pub mod atomic;
+pub mod case;
+pub mod checkpoint;
+pub mod gmsh;
+pub mod limits;
 pub mod results;
+pub mod samples;
+pub mod text;

@@ -11,7 +11,7 @@ pub const FRAMES: usize = 100_000;
 /// Probes in one run.
 pub const PROBES: usize = 10_000;
 /// Points in one sweep.
-pub const SWEEP_POINTS: usize = 1_000_000;
+pub const SWEEP_POINTS: usize = 100_000;
 
 /// Entries in all element matrices together, which is what a run's memory follows.
 const MATRIX_ENTRIES: usize = 36_000_000;

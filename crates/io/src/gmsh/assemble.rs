@@ -15,7 +15,11 @@ pub(super) fn import(mut contents: Contents) -> Result<Import, ContentError> {
     if let Some(pair) = contents.nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         return Err(ContentError::new(format!("node {} is defined twice", pair[0].0)));
     }
-    if contents.elements[2].is_empty() { build(&contents, AnyMesh::Line) } else { build(&contents, AnyMesh::Plane) }
+    if contents.elements[2].is_empty() {
+        build(&contents, AnyMesh::Line)
+    } else {
+        build(&contents, AnyMesh::Plane)
+    }
 }
 
 fn build<const D: usize>(contents: &Contents, wrap: fn(Mesh<D>) -> AnyMesh) -> Result<Import, ContentError> {
@@ -47,10 +51,13 @@ fn build<const D: usize>(contents: &Contents, wrap: fn(Mesh<D>) -> AnyMesh) -> R
         tags.insert(tag);
     }
 
-    let name = |tag: u32| contents.names.get(&(D as i32 - 1, tag)).cloned().unwrap_or_else(|| tag.to_string());
+    let name =
+        |tag: u32| contents.names.get(&(D as i32 - 1, tag)).cloned().unwrap_or_else(|| tag.to_string());
     let combinations: Vec<_> = sides.values().collect::<BTreeSet<_>>().into_iter().collect();
-    let facets: Vec<_> =
-        sides.iter().map(|(&facet, set)| (facet, combinations.partition_point(|other| *other < set))).collect();
+    let facets: Vec<_> = sides
+        .iter()
+        .map(|(&facet, set)| (facet, combinations.partition_point(|other| *other < set)))
+        .collect();
     let mut groups: Vec<Group> = Vec::new();
     let mut group_named = BTreeMap::new();
     for &tag in &tags {
@@ -65,7 +72,8 @@ fn build<const D: usize>(contents: &Contents, wrap: fn(Mesh<D>) -> AnyMesh) -> R
         names.iter().for_each(|name| groups[group_named[name]].labels.push(label));
         labels.push(if set.is_empty() { "default".into() } else { Vec::from_iter(names).join(" + ") });
     }
-    let mesh = Mesh::new(vertices, elements, &facets, labels).map_err(|e| ContentError::new(e.to_string()))?;
+    let mesh =
+        Mesh::new(vertices, elements, &facets, labels).map_err(|e| ContentError::new(e.to_string()))?;
     Ok(Import { mesh: wrap(mesh), groups, warnings })
 }
 

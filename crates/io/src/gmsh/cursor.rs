@@ -63,7 +63,10 @@ impl<'a> Cursor<'a> {
             return Err(self.cut_short());
         }
         str::from_utf8(word).ok().and_then(|word| word.parse().ok()).ok_or_else(|| {
-            self.error(format!("'{}' is not the number expected here", excerpt(&String::from_utf8_lossy(word))))
+            self.error(format!(
+                "'{}' is not the number expected here",
+                excerpt(&String::from_utf8_lossy(word))
+            ))
         })
     }
 

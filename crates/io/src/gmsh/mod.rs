@@ -15,7 +15,6 @@ use cursor::{Cursor, Encoding};
 
 /// A mesh of either dimension.
 #[derive(Clone)]
-#[non_exhaustive]
 pub enum AnyMesh {
     /// Intervals on the x axis.
     Line(Mesh<1>),
@@ -102,7 +101,8 @@ fn read_format(cursor: &mut Cursor<'_>) -> Result<u8, ContentError> {
         first = cursor.word();
     }
     if first != b"$MeshFormat" {
-        let problem = "this is not a Gmsh mesh, which starts with $MeshFormat; make one with `gmsh -2 FILE.geo`";
+        let problem =
+            "this is not a Gmsh mesh, which starts with $MeshFormat; make one with `gmsh -2 FILE.geo`";
         return Err(ContentError::new(problem));
     }
     let version = match cursor.word() {
@@ -141,7 +141,12 @@ fn read_names(cursor: &mut Cursor<'_>, contents: &mut Contents) -> Result<(), Co
 
 impl Contents {
     /// Reads the nodes of one element of Gmsh's type `kind`, which is in the physical groups `groups`.
-    fn read_element(&mut self, cursor: &mut Cursor<'_>, kind: i32, groups: &[u32]) -> Result<(), ContentError> {
+    fn read_element(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        kind: i32,
+        groups: &[u32],
+    ) -> Result<(), ContentError> {
         let dim = dimension(kind)?;
         let position = self.elements[dim].len() / (dim + 1);
         let limit = limits::elements(dim.max(1), 1, 1);
@@ -165,10 +170,12 @@ fn dimension(kind: i32) -> Result<usize, ContentError> {
         1 => return Ok(1),
         2 => return Ok(2),
         3 | 10 | 16 | 36..=41 | 47..=51 => {
-            "the mesh has quadrilaterals; remove Recombine (set Mesh.RecombineAll = 0) to get triangles".into()
+            "the mesh has quadrilaterals; remove Recombine (set Mesh.RecombineAll = 0) to get triangles"
+                .into()
         }
         8 | 9 | 20..=28 | 42..=46 | 62..=66 => {
-            "the mesh has curved elements; save it with -order 1, and set method.degree for a higher order".into()
+            "the mesh has curved elements; save it with -order 1, and set method.degree for a higher order"
+                .into()
         }
         4..=7 | 11..=14 | 17..=19 | 29..=33 | 92 | 93 => {
             "the mesh is three-dimensional; mesh a surface in the xy plane with `gmsh -2`".into()

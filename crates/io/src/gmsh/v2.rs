@@ -35,7 +35,9 @@ pub(super) fn read_elements(cursor: &mut Cursor<'_>, contents: &mut Contents) ->
             continue;
         }
         let (kind, count, tags) = (cursor.int()?, cursor.size()?, cursor.size()?);
-        left = left.checked_sub(count).ok_or_else(|| cursor.error("$Elements holds more than its count says"))?;
+        left = left
+            .checked_sub(count)
+            .ok_or_else(|| cursor.error("$Elements holds more than its count says"))?;
         for _ in 0..count {
             let _tag = cursor.size()?;
             read_element(cursor, contents, kind, tags)?;

@@ -18,8 +18,10 @@ impl Notation {
             return Err("the cell is empty; fill it in or remove the row".into());
         }
         let Some(number) = parse(cell) else {
-            let grouped = cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c));
-            let fix = if grouped { "write it without thousands separators" } else { "correct or remove the row" };
+            let grouped =
+                cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c));
+            let fix =
+                if grouped { "write it without thousands separators" } else { "correct or remove the row" };
             return Err(format!("'{}' is not a finite number; {fix}", shown()));
         };
         if let Some(mark) = cell.chars().find(|c| ['.', ','].contains(c)) {

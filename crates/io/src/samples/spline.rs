@@ -63,7 +63,11 @@ fn spline_slopes(h: &[f64], s: &[f64]) -> Vec<f64> {
     match *s {
         [s] => return vec![s, s],
         [a, b] => {
-            return vec![end_slope([h[0], h[1]], [a, b]), central_slope(h, s, 1), end_slope([h[1], h[0]], [b, a])];
+            return vec![
+                end_slope([h[0], h[1]], [a, b]),
+                central_slope(h, s, 1),
+                end_slope([h[1], h[0]], [b, a]),
+            ];
         }
         _ => {}
     }

@@ -22,7 +22,8 @@ impl Row {
     }
 
     fn is_comment(&self) -> bool {
-        self.cells.get(0).is_some_and(|cell| cell.starts_with("# ") || cell == "#" || is_fence(cell))
+        let first = self.cells.get(0).unwrap_or_default();
+        first.starts_with("```") || first.strip_prefix('#').is_some_and(|rest| !is_spreadsheet_error(rest))
     }
 
     fn error(&self, problem: String) -> ContentError {
@@ -30,8 +31,10 @@ impl Row {
     }
 }
 
-fn is_fence(cell: &str) -> bool {
-    cell.starts_with("```")
+/// What follows the sign in `#N/A`, `#DIV/0!` or `####`.
+fn is_spreadsheet_error(rest: &str) -> bool {
+    rest.starts_with(|c: char| c.is_uppercase() || c == '#')
+        && !rest.contains(|c: char| c.is_lowercase() || c.is_whitespace())
 }
 
 /// The rows that are not blank. With a space as the separator, any run of blanks separates.
@@ -72,7 +75,11 @@ struct Header<const N: usize> {
     line: usize,
 }
 
-fn as_header<const N: usize>(row: &Row, wanted: [&str; N], separator: u8) -> Result<Option<Header<N>>, ContentError> {
+fn as_header<const N: usize>(
+    row: &Row,
+    wanted: [&str; N],
+    separator: u8,
+) -> Result<Option<Header<N>>, ContentError> {
     // Among blanks, a comment sign and a unit stand alone but head no column.
     let heads_column = |cell: &&str| separator != b' ' || !(*cell == "#" || cell.starts_with(['(', '[']));
     let cells: Vec<&str> = row.cells.iter().take(row.width()).filter(heads_column).collect();
@@ -109,7 +116,8 @@ fn find_header<const N: usize>(text: &str, wanted: [&str; N]) -> Result<(u8, Hea
     }
     for separator in SEPARATORS {
         let first = rows(text, separator).find(|row| !row.is_comment());
-        let is_bare = |row: Row| row.width() == N && row.cells.iter().take(N).all(|c| number::parse(c).is_some());
+        let is_bare =
+            |row: Row| row.width() == N && row.cells.iter().take(N).all(|c| number::parse(c).is_some());
         if first.is_some_and(is_bare) {
             return Ok((separator, Header { columns: std::array::from_fn(|i| i), width: N, line: 0 }));
         }
@@ -133,7 +141,8 @@ pub(super) fn read<const N: usize>(text: &str, wanted: [&str; N]) -> Result<Vec<
     let below = rows(text, separator).filter(|row| row.line > header.line && !row.is_comment());
     for (index, row) in below.enumerate() {
         let cells = header.columns.map(|column| row.cells.get(column).unwrap_or_default());
-        let is_unit = |cell: &&str| !cell.contains(|c: char| c.is_numeric()) || cell.contains(['/', '^', '[']);
+        let is_unit =
+            |cell: &&str| !cell.contains(|c: char| c.is_numeric()) || cell.contains(['/', '^', '[']);
         if index == 0 && cells.iter().all(is_unit) {
             continue;
         }

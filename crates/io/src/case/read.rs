@@ -1,0 +1,216 @@
+//! From TOML to a [`Case`], table by table.
+
+use std::collections::BTreeMap;
+
+use toml::Value;
+use undular_formula::Constants;
+
+use super::entry::{Entry, Section};
+use super::{Boundary, Case, CaseError, Data, Document, Domain, FORMAT, Method, Output, Time, constants};
+use crate::limits;
+use crate::results::Format;
+
+const TOP: &[&str] = &[
+    "format",
+    "pde",
+    "constants",
+    "domain",
+    "initial",
+    "exact",
+    "source",
+    "boundary",
+    "time",
+    "method",
+    "output",
+];
+const DOMAIN: &[&str] = &["x", "y", "elements", "periodic", "file"];
+const TIME: &[&str] = &["end", "rtol", "atol", "max_step"];
+const METHOD: &[&str] =
+    &["mesh", "form", "degree", "integrator", "concentration", "smoothing", "tau", "predict"];
+const OUTPUT: &[&str] = &["times", "frames", "probes", "formats"];
+const DEFAULT_FRAMES: usize = 20;
+
+/// The table in which a misplaced key would be right.
+pub(super) fn home_of(key: &str) -> Option<&'static str> {
+    let tables = [("domain", DOMAIN), ("time", TIME), ("method", METHOD), ("output", OUTPUT)];
+    tables.into_iter().find(|(_, keys)| keys.contains(&key)).map(|(table, _)| table)
+}
+
+impl Document {
+    fn top(&self) -> Result<Section<'_>, CaseError> {
+        let top = Section::top(self.table());
+        // A newer format may have keys that are unknown here, so it is looked at first.
+        if let Some(format) = top.get("format")
+            && format.count(1..=1 << 20, &Constants::new())? > FORMAT
+        {
+            return Err(format.error(format!("this release reads format {FORMAT}; update undular")));
+        }
+        top.only(TOP)
+    }
+
+    /// The name of the equation.
+    pub fn pde(&self) -> Result<&str, CaseError> {
+        self.top()?.section("pde")?.require("name", "\"rlw\"")?.text("an equation's name in quotes")
+    }
+
+    /// The case that this document states. `numeric` lists the equation's parameters that are numbers,
+    /// with their defaults: formulas can give them and use them.
+    pub fn case(&self, numeric: &[(&str, f64)]) -> Result<Case, CaseError> {
+        let top = self.top()?;
+        let (constants, parameters) =
+            constants::resolve(&top.section("constants")?, &top.section("pde")?, numeric)?;
+        let domain = domain(&top.section("domain")?.only(DOMAIN)?, &constants)?;
+        let time = time(&top.section("time")?.only(TIME)?, &constants)?;
+        Ok(Case {
+            pde: self.pde()?.to_owned(),
+            parameters,
+            domain,
+            initial: by_name(&top.section("initial")?, data)?,
+            exact: by_name(&top.section("exact")?, |_, entry| formula(entry))?,
+            source: by_name(&top.section("source")?, |_, entry| formula(entry))?,
+            boundary: by_name(&top.section("boundary")?, side)?,
+            method: method(&top.section("method")?.only(METHOD)?, &constants)?,
+            output: output(&top.section("output")?.only(OUTPUT)?, time.end, &constants)?,
+            time,
+            constants,
+        })
+    }
+}
+
+fn by_name<T>(
+    section: &Section<'_>,
+    read: impl Fn(&str, &Entry<'_>) -> Result<T, CaseError>,
+) -> Result<BTreeMap<String, T>, CaseError> {
+    section.entries().map(|(name, entry)| Ok((name.to_owned(), read(name, &entry)?))).collect()
+}
+
+fn domain(section: &Section<'_>, constants: &Constants) -> Result<Domain, CaseError> {
+    if let Some(file) = section.get("file") {
+        if let Some((_, other)) = section.entries().find(|&(name, _)| name != "file") {
+            return Err(other.error("does not go with domain.file, which gives the whole mesh; remove one"));
+        }
+        return Ok(Domain::File(file.text("the path of a Gmsh file")?.to_owned()));
+    }
+    let extent = |entry: &Entry<'_>| match entry.numbers("[0, 100]", constants)?[..] {
+        [low, high] if low < high && (high - low).is_finite() => Ok([low, high]),
+        _ => Err(entry.expected("two numbers, the smaller first")),
+    };
+    let mut extents = vec![extent(&section.require("x", "[0, 100]")?)?];
+    extents.extend(section.optional("y", extent)?);
+    let most = limits::elements(extents.len(), 1, 1);
+    let elements = section.require("elements", "200")?.count(1..=most, constants)?;
+    let mut periodic = [false; 2];
+    for axis in section.optional("periodic", |entry| entry.items("[\"x\"]"))?.unwrap_or_default() {
+        periodic[usize::from(axis.choice(&["x", "y"][..extents.len()])? == "y")] = true;
+    }
+    Ok(Domain::Box { extents, elements, periodic })
+}
+
+fn formula(entry: &Entry<'_>) -> Result<Data, CaseError> {
+    match entry.value {
+        Value::Integer(_) | Value::Float(_) => entry.number(&Constants::new()).map(Data::Number),
+        _ => Ok(Data::Formula(entry.text("a number, or a formula in quotes")?.to_owned())),
+    }
+}
+
+fn data(field: &str, entry: &Entry<'_>) -> Result<Data, CaseError> {
+    if !entry.value.is_table() {
+        return formula(entry);
+    }
+    let section = entry.section()?.only(&["file", "column"])?;
+    let path = section.require("file", "\"profile.csv\"")?.text("the path of a CSV file")?;
+    let column = section.optional("column", |entry| entry.text("a column's name"))?.unwrap_or(field);
+    Ok(Data::File { path: path.to_owned(), column: column.to_owned() })
+}
+
+fn side(_label: &str, entry: &Entry<'_>) -> Result<BTreeMap<String, Boundary>, CaseError> {
+    if !entry.value.is_table() {
+        return Err(entry.error("a condition needs a label and a field: `u = 0` under [boundary.left]"));
+    }
+    by_name(&entry.section()?, |field, entry| {
+        if entry.value.is_table() {
+            let section = entry.section()?.only(&["neumann", "file", "column"])?;
+            if let Some(derivative) = section.get("neumann") {
+                if let Some((_, other)) = section.entries().find(|&(name, _)| name != "neumann") {
+                    return Err(
+                        other.error("does not go with neumann; write { neumann = { file = \"...\" } }")
+                    );
+                }
+                return Ok(Boundary { neumann: true, data: data(field, &derivative)? });
+            }
+        }
+        Ok(Boundary { neumann: false, data: data(field, entry)? })
+    })
+}
+
+fn time(section: &Section<'_>, constants: &Constants) -> Result<Time, CaseError> {
+    let positive = |name| section.optional(name, |entry| entry.above(0.0, constants));
+    Ok(Time {
+        end: section.require("end", "10")?.above(0.0, constants)?,
+        rtol: positive("rtol")?,
+        atol: positive("atol")?,
+        max_step: positive("max_step")?,
+    })
+}
+
+fn method(section: &Section<'_>, constants: &Constants) -> Result<Method, CaseError> {
+    let choose = |name, choices: [&'static str; 2]| {
+        section.optional(name, |entry| entry.choice(&choices)).map(|choice| choice.unwrap_or(choices[0]))
+    };
+    Ok(Method {
+        mesh: choose("mesh", ["moving", "fixed"])?,
+        form: choose("form", ["two-field", "conservative"])?,
+        degree: section.optional("degree", |entry| entry.count(1..=4, constants))?.unwrap_or(1),
+        integrator: choose("integrator", ["radau", "explicit"])?,
+        concentration: section.optional("concentration", |entry| entry.above(1.0, constants))?,
+        smoothing: section.optional("smoothing", |entry| entry.count(0..=50, constants))?,
+        tau: section.optional("tau", |entry| entry.above(0.0, constants))?,
+        predict: section.optional("predict", Entry::flag)?,
+    })
+}
+
+fn output(section: &Section<'_>, end: f64, constants: &Constants) -> Result<Output, CaseError> {
+    let mut times = match (section.get("times"), section.get("frames")) {
+        (Some(_), Some(frames)) => return Err(frames.error("does not go with output.times; remove one")),
+        (Some(times), None) => listed_times(&times, end, constants)?,
+        (None, frames) => {
+            let frames =
+                frames.map_or(Ok(DEFAULT_FRAMES), |entry| entry.count(1..=limits::FRAMES, constants))?;
+            (1..frames).map(|k| end * k as f64 / frames as f64).collect()
+        }
+    };
+    times.retain(|&time| 0.0 < time && time < end);
+    times.sort_unstable_by(f64::total_cmp);
+    times.dedup();
+    times.push(end);
+    let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
+    let format = |entry: &Entry<'_>| entry.choice(&names);
+    let formats = section
+        .optional("formats", |entry| entry.items("[\"csv\", \"vtu\"]")?.iter().map(format).collect())?;
+    let chosen = formats.unwrap_or(vec![Format::Csv.name()]);
+    Ok(Output {
+        times,
+        probes: section.optional("probes", |entry| probes(entry, constants))?.unwrap_or_default(),
+        formats: Format::ALL.iter().copied().filter(|format| chosen.contains(&format.name())).collect(),
+    })
+}
+
+fn listed_times(entry: &Entry<'_>, end: f64, constants: &Constants) -> Result<Vec<f64>, CaseError> {
+    let times = entry.numbers("[5, 10]", constants)?;
+    if times.len() > limits::FRAMES {
+        return Err(entry.error(format!("has more than the limit of {} times", limits::FRAMES)));
+    }
+    match times.iter().find(|time| !(0.0..=end).contains(*time)) {
+        Some(time) => Err(entry.error(format!("{time} is outside the run, from 0 to time.end = {end}"))),
+        None => Ok(times),
+    }
+}
+
+fn probes(entry: &Entry<'_>, constants: &Constants) -> Result<Vec<Vec<f64>>, CaseError> {
+    const EXAMPLE: &str = "[[10], [20]] in 1D or [[10, 5], [20, 5]] in 2D";
+    let points = entry.items(EXAMPLE)?;
+    if points.len() > limits::PROBES {
+        return Err(entry.error(format!("has more than the limit of {} probes", limits::PROBES)));
+    }
+    points.iter().map(|point| point.numbers(EXAMPLE, constants)).collect()
+}

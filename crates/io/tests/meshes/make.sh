@@ -1,0 +1,21 @@
+#!/bin/sh
+# Makes the meshes in this folder. They were made with Gmsh 4.8.4.
+set -eu
+cd "$(dirname "$0")"
+mesh() { out=$1; shift; gmsh -v 1 "$@" -o "$out.msh"; }
+for format in 22 41; do
+    mesh "basin-$format" -2 basin.geo -format "msh$format"
+    mesh "basin-$format-binary" -2 basin.geo -format "msh$format" -bin
+    mesh "basin-$format-parametric" -2 basin.geo -format "msh$format" -save_parametric
+    mesh "basin-$format-parametric-binary" -2 basin.geo -format "msh$format" -save_parametric -bin
+    mesh "basin-$format-all" -2 basin.geo -format "msh$format" -save_all
+done
+mesh basin-bare -2 basin.geo -setnumber bare 1
+mesh basin-curves -2 basin.geo -setnumber curves_only 1
+mesh channel -1 channel.geo
+mesh quadrilaterals -2 cube.geo -string "Mesh.RecombineAll = 1;"
+mesh curved -2 cube.geo -order 2
+mesh partitioned -2 cube.geo -part 2
+mesh format-40 -2 cube.geo -format msh40
+mesh solid -3 cube.geo -setnumber solid 1
+mesh shell -2 cube.geo -setnumber solid 1
