@@ -1,0 +1,31 @@
+//! Tasks for working on undular. Each has its arguments and its code in one module.
+
+pub mod cargo;
+mod dist;
+mod licences;
+pub mod new_plugin;
+
+use std::process::Command;
+
+/// Tasks for working on undular.
+#[derive(Debug, clap::Parser)]
+#[command(name = "xtask", bin_name = "cargo xtask")]
+pub enum Task {
+    /// Start a plugin, with a default case and a convergence test
+    NewPlugin(new_plugin::Arguments),
+    /// Run what CI runs
+    Ci,
+    /// Build the release archive
+    Dist(dist::Arguments),
+}
+
+impl Task {
+    /// Does the task.
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::NewPlugin(arguments) => new_plugin::run(&arguments),
+            Self::Ci => cargo::run(Command::new(cargo::root().join(".ci/run")).current_dir(cargo::root())),
+            Self::Dist(arguments) => dist::run(&arguments),
+        }
+    }
+}
