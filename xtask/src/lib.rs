@@ -4,6 +4,7 @@ pub mod cargo;
 mod dist;
 mod licences;
 pub mod new_plugin;
+mod repro;
 
 use std::process::Command;
 
@@ -13,6 +14,8 @@ use std::process::Command;
 pub enum Task {
     /// Start a plugin, with a default case and a convergence test
     NewPlugin(new_plugin::Arguments),
+    /// Compute the paper's tables and figures, and check them
+    Repro(repro::Arguments),
     /// Run what CI runs
     Ci,
     /// Build the release archive
@@ -24,6 +27,7 @@ impl Task {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
             Self::NewPlugin(arguments) => new_plugin::run(&arguments),
+            Self::Repro(arguments) => repro::run(&arguments),
             Self::Ci => cargo::run(Command::new(cargo::root().join(".ci/run")).current_dir(cargo::root())),
             Self::Dist(arguments) => dist::run(&arguments),
         }

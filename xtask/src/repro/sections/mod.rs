@@ -1,0 +1,80 @@
+//! The sections of the page, and what several of them share.
+
+mod bore;
+mod bore_2d;
+mod conservation;
+mod degrees;
+mod error_table;
+mod invariants;
+mod maxwellian;
+mod maxwellian_2d;
+mod plane_waves;
+mod soliton;
+mod two_solitons;
+mod versus;
+
+use anyhow::Result;
+use undular_plot::{Sheet, run::time_label};
+
+use super::plan::{Case, Plan, Run};
+use super::section::Section;
+
+/// Fills a section from finished runs.
+pub type Builder = Box<dyn Fn(&mut Section) -> Result<()> + Sync>;
+
+pub struct Topic {
+    /// Its name for `--only`.
+    pub id: &'static str,
+    pub title: &'static str,
+    pub plan: fn(&mut Plan) -> Builder,
+}
+
+pub const ALL: &[Topic] = &[
+    Topic { id: "1", title: "Example 1: one solitary wave", plan: soliton::plan },
+    Topic { id: "2", title: "Example 2: two solitary waves meet", plan: two_solitons::plan },
+    Topic { id: "3", title: "Example 3: an undular bore", plan: bore::plan },
+    Topic { id: "4", title: "Example 4: a Gaussian pulse breaks up", plan: maxwellian::plan },
+    Topic { id: "5", title: "Example 5: two plane waves", plan: plane_waves::plan },
+    Topic { id: "6", title: "Example 6: a bore in the plane", plan: bore_2d::plan },
+    Topic { id: "7", title: "Example 7: a Gaussian pulse in the plane", plan: maxwellian_2d::plan },
+    Topic { id: "energy", title: "Past the paper: energy on a moving mesh", plan: conservation::drift },
+    Topic { id: "long-run", title: "Past the paper: a long run", plan: conservation::long_run },
+    Topic { id: "degree", title: "Past the paper: elements of higher degree", plan: degrees::plan },
+];
+
+pub const INTRODUCTION: &str = "Every table and figure of Lu, Huang and Qiu, “An adaptive moving mesh finite \
+    element solution of the Regularized Long Wave equation”, with undular's default settings unless a caption \
+    names others. N counts elements. E₁ is the mass ∫u, and E₂ is the energy ∫u² + μ|∇u|². A verdict holds when \
+    all of its checks do. They compare with the paper's tables, with exact laws, or with Fourier collocation \
+    solutions that agree at two resolutions.";
+
+pub const DIFFERENCES: &[&str] = &[
+    "The mesh-velocity term acts on v = u − μΔu, as the paper derives it. Its discrete equations print u there, \
+     and with that Example 1 does not converge.",
+    "The equation that the paper prints for the metric's parameter does not fit its metric, and is degenerate for \
+     a plane wave. Ours fixes the share of the elements that go to the features. The paper also leaves out its \
+     smoothing, initial mesh and tolerances. So our moving meshes are not the paper's, and their errors differ; \
+     fixed meshes leave no such freedom.",
+];
+
+const PAPER: &str = "the paper's table";
+const FOURIER: &str = "Fourier solution";
+const THEORY: &str = "theory";
+const TARGET: &str = "our target";
+
+/// The observed order between two errors, when the elements are half as wide in the second.
+fn order(coarse: f64, fine: f64) -> f64 {
+    (coarse / fine).log2()
+}
+
+/// Shrinks a 2D example to a square and an end time, with one probe on the diagonal.
+fn shortened(case: &Case, side: [f64; 2], end: f64, probe: f64) -> Case {
+    let side = format!("{side:?}");
+    let case = case.set("domain.x", &side).set("domain.y", &side).set("time.end", end);
+    case.set("output.probes", format!("[[{probe}, {probe}]]"))
+}
+
+/// The solution at some output times, each with its title.
+fn sheets(run: &Run, times: &[f64]) -> Result<Vec<(String, Sheet)>> {
+    Ok(run.frames(times)?.iter().map(|frame| (time_label(frame.time), Sheet::new(frame, 0, "u"))).collect())
+}
