@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use undular_pde::EquationError;
 
 type Evaluate = dyn Fn(&[f64], f64, &mut [f64]) + Send + Sync;
 
@@ -40,6 +41,18 @@ impl Function {
     pub fn evaluate(&self, x: &[f64], t: f64, values: &mut [f64]) {
         (self.0)(x, t, values);
     }
+
+    /// The values at a list of points.
+    pub fn at<const D: usize>(&self, points: &[[f64; D]], t: f64) -> Vec<f64> {
+        let mut values = vec![0.0; points.len()];
+        let mut x = Vec::new();
+        for (points, values) in points.chunks(1024).zip(values.chunks_mut(1024)) {
+            x.clear();
+            (0..D).for_each(|axis| x.extend(points.iter().map(|point| point[axis])));
+            self.evaluate(&x, t, values);
+        }
+        values
+    }
 }
 
 impl fmt::Debug for Function {
@@ -56,4 +69,30 @@ pub enum Condition {
     Dirichlet(Function),
     /// The outward normal derivative.
     Neumann(Function),
+}
+
+/// What drives one field from outside.
+#[derive(Clone, Debug)]
+pub struct Forcing {
+    /// A term added to the right side of its equation.
+    pub source: Option<Function>,
+    /// One condition for each label of the mesh.
+    pub boundary: Vec<Condition>,
+}
+
+/// Something given could not be evaluated.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FemError {
+    /// The equation failed, or returned what it must not.
+    #[error(transparent)]
+    Equation(#[from] EquationError),
+    /// A function is NaN or infinite somewhere.
+    #[error("the {role} of {field} is not finite")]
+    NotFinite {
+        /// What the function is for.
+        role: &'static str,
+        /// The name of its field.
+        field: String,
+    },
 }

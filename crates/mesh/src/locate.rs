@@ -31,10 +31,20 @@ impl<const D: usize> Location<D> {
 impl<const D: usize> Mesh<D> {
     /// Where a point lies, or `None` outside the domain. `hint` is an element to start from.
     pub fn locate(&self, point: [f64; D], hint: usize) -> Option<Location<D>> {
+        self.walk(point, hint).map_or_else(|wall| self.search_outwards(wall, &point), Some)
+    }
+
+    /// The same, but it gives up on a point that lies behind the boundary as seen from `hint`.
+    pub fn locate_nearby(&self, point: [f64; D], hint: usize) -> Option<Location<D>> {
+        self.walk(point, hint).ok()
+    }
+
+    /// Walks from element to element towards the point, or ends in the element where it cannot go on.
+    fn walk(&self, point: [f64; D], hint: usize) -> Result<Location<D>, usize> {
         let mut here = self.relative_to(hint.min(self.element_count() - 1), &point);
         for _ in 0..self.element_count() {
             if here.is_inside() {
-                return Some(here);
+                return Ok(here);
             }
             let exits = (0..=D).filter(|&corner| here.weight(corner) < -SLACK);
             let open =
@@ -44,7 +54,7 @@ impl<const D: usize> Mesh<D> {
                 None => break,
             }
         }
-        self.search_outwards(here.element, &point)
+        Err(here.element)
     }
 
     fn relative_to(&self, element: usize, point: &[f64; D]) -> Location<D> {

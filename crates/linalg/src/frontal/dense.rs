@@ -1,0 +1,191 @@
+//! Dense kernels on padded columns, in tiles that stay in vector registers.
+//!
+//! A complex column is read as a real one of twice the length, and multiplied by the real and the
+//! imaginary part of a number separately.
+
+use super::{PANEL, padded};
+use crate::{Scalar, Singular};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// The product `A B`. `A` has `depth` columns of `rows` entries, a multiple of four; entry `(k, j)` of
+/// `B` is `b[k * b_steps[0] + j * b_steps[1]]`.
+pub(super) struct Product<'a, T> {
+    pub a: &'a [T],
+    pub rows: usize,
+    pub depth: usize,
+    pub b: &'a [T],
+    pub b_steps: [usize; 2],
+}
+
+impl<T: Scalar> Product<'_, T> {
+    /// `C −= A B` for `columns` columns of `C`, `stride` apart. With `lower`, entries above the
+    /// diagonal may be skipped.
+    #[inline(always)]
+    pub fn subtract_from(&self, c: &mut [T], stride: usize, columns: usize, lower: bool) {
+        let mut column = 0;
+        while column < columns {
+            let first_row = if lower { column / 4 * 4 } else { 0 };
+            let target = &mut c[column * stride..];
+            column += match columns - column {
+                4.. if T::PARTS == 1 => self.strip::<4>(target, stride, first_row, column),
+                2.. => self.strip::<2>(target, stride, first_row, column),
+                _ => self.strip::<1>(target, stride, first_row, column),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn strip<const COLUMNS: usize>(
+        &self,
+        c: &mut [T],
+        stride: usize,
+        first_row: usize,
+        column: usize,
+    ) -> usize {
+        let (mut row, end) = (first_row * T::PARTS, self.rows * T::PARTS);
+        while row < end {
+            row += match end - row {
+                16.. if COLUMNS == 1 => self.tile::<16, COLUMNS>(c, stride, row, column),
+                8.. => self.tile::<8, COLUMNS>(c, stride, row, column),
+                _ => self.tile::<4, COLUMNS>(c, stride, row, column),
+            };
+        }
+        COLUMNS
+    }
+
+    #[inline(always)]
+    fn tile<const ROWS: usize, const COLUMNS: usize>(
+        &self,
+        c: &mut [T],
+        stride: usize,
+        row: usize,
+        column: usize,
+    ) -> usize {
+        let (a, c): (&[f64], &mut [f64]) = (cast_slice(self.a), cast_slice_mut(c));
+        let mut by_real = [[0.0; ROWS]; COLUMNS];
+        let mut by_imaginary = [[0.0; ROWS]; COLUMNS];
+        for k in 0..self.depth {
+            let a = &a[k * self.rows * T::PARTS + row..][..ROWS];
+            for j in 0..COLUMNS {
+                let [re, im] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]].parts();
+                for i in 0..ROWS {
+                    by_real[j][i] += a[i] * re;
+                    if T::PARTS == 2 {
+                        by_imaginary[j][i] += a[i] * im;
+                    }
+                }
+            }
+        }
+        for j in 0..COLUMNS {
+            let c = &mut c[j * stride * T::PARTS + row..][..ROWS];
+            for i in 0..ROWS {
+                let turned = by_imaginary[j][i ^ 1] * if i % 2 == 0 { -1.0 } else { 1.0 };
+                c[i] -= if T::PARTS == 2 { by_real[j][i] + turned } else { by_real[j][i] };
+            }
+        }
+        ROWS
+    }
+}
+
+/// `y −= A x`, for `A` in padded columns.
+#[inline(always)]
+pub(super) fn subtract_product<T: Scalar>(y: &mut [T], a: &[T], rows: usize, x: &[T]) {
+    Product { a, rows: padded(rows), depth: x.len(), b: x, b_steps: [1, 0] }.subtract_from(y, 0, 1, false);
+}
+
+/// `y −= Aᵀ x`, for `A` in padded columns.
+#[inline(always)]
+pub(super) fn subtract_transposed<T: Scalar>(y: &mut [T], a: &[T], rows: usize, x: &[T]) {
+    let rows = padded(rows);
+    let (mut fours, mut column) = (y.chunks_exact_mut(4), 0);
+    for y in &mut fours {
+        subtract_dots::<T, 4>(y, &a[column * rows..], &x[..rows]);
+        column += 4;
+    }
+    for y in fours.into_remainder().chunks_exact_mut(1) {
+        subtract_dots::<T, 1>(y, &a[column * rows..], &x[..rows]);
+        column += 1;
+    }
+}
+
+#[inline(always)]
+fn subtract_dots<T: Scalar, const COLUMNS: usize>(y: &mut [T], a: &[T], x: &[T]) {
+    let (a, x): (&[[f64; 4]], &[[f64; 4]]) =
+        (cast_slice::<T, f64>(a).as_chunks().0, cast_slice::<T, f64>(x).as_chunks().0);
+    let mut straight = [[0.0; 4]; COLUMNS];
+    let mut crossed = [[0.0; 4]; COLUMNS];
+    for (k, part) in x.iter().enumerate() {
+        for j in 0..COLUMNS {
+            let a = a[j * x.len() + k];
+            for i in 0..4 {
+                straight[j][i] += a[i] * part[i];
+                if T::PARTS == 2 {
+                    crossed[j][i] += a[i] * part[i ^ 1];
+                }
+            }
+        }
+    }
+    // Without this barrier the compiler vectorises across the columns, and shuffles in the loop.
+    let straight = std::hint::black_box(straight);
+    let crossed = if T::PARTS == 2 { std::hint::black_box(crossed) } else { crossed };
+    for j in 0..COLUMNS {
+        let ([p, q, r, s], [t, u, v, w]) = (straight[j], crossed[j]);
+        let real = if T::PARTS == 2 { (p + r) - (q + s) } else { (p + r) + (q + s) };
+        y[j] -= T::from_parts([real, (t + v) + (u + w)]);
+    }
+}
+
+/// Replaces a matrix of `width` padded columns by *minus* its inverse: Gauss-Jordan on the columns,
+/// which are exchanged to find the largest pivot.
+#[inline(always)]
+pub(super) fn invert_and_negate<T: Scalar>(a: &mut [T], width: usize) -> Result<(), Singular> {
+    match padded(width) {
+        4 => gauss_jordan::<T, 4>(a.as_chunks_mut().0),
+        8 => gauss_jordan::<T, 8>(a.as_chunks_mut().0),
+        12 => gauss_jordan::<T, 12>(a.as_chunks_mut().0),
+        _ => gauss_jordan::<T, PANEL>(a.as_chunks_mut().0),
+    }
+}
+
+#[inline(always)]
+fn gauss_jordan<T: Scalar, const ROWS: usize>(columns: &mut [[T; ROWS]]) -> Result<(), Singular> {
+    let mut swaps = [0; ROWS];
+    let width = columns.len().min(ROWS);
+    for k in 0..width {
+        // The diagonal is preferred: a modest pivot is safe enough.
+        let (mut largest, mut chosen) = (4.0 * columns[k][k].size(), k);
+        for j in k + 1..width {
+            if columns[j][k].size() > largest {
+                (largest, chosen) = (columns[j][k].size(), j);
+            }
+        }
+        if !largest.is_normal() {
+            return Err(Singular);
+        }
+        swaps[k] = chosen;
+        if chosen != k {
+            columns.swap(k, chosen);
+        }
+        let reciprocal = columns[k][k].reciprocal();
+        let mut pivot = columns[k];
+        for entry in &mut pivot {
+            *entry = *entry * reciprocal;
+        }
+        for column in columns.iter_mut() {
+            let multiple = column[k];
+            for i in 0..ROWS {
+                column[i] -= pivot[i] * multiple;
+            }
+            column[k] = -multiple * reciprocal;
+        }
+        columns[k] = pivot;
+        columns[k][k] = reciprocal;
+    }
+    for k in (0..width).rev().filter(|&k| swaps[k] != k) {
+        columns.iter_mut().for_each(|column| column.swap(k, swaps[k]));
+    }
+    for entry in columns.as_flattened_mut() {
+        *entry = -*entry;
+    }
+    Ok(())
+}

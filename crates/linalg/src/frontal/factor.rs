@@ -1,0 +1,129 @@
+//! The numeric phase.
+
+use super::dense::{Product, invert_and_negate};
+use super::{Front, PANEL, Tree, padded};
+use crate::scalar::combination;
+use crate::{Pattern, Scalar, Singular, Symmetry};
+use multiversion::multiversion;
+
+/// Factors a subtree into `panels`. Its last front is left at the start of `scratch`, with the Schur
+/// complement in the rows and columns of the border. A symmetric front keeps its lower triangle only.
+pub(super) fn factor<T: Scalar>(
+    tree: &Tree,
+    front: &Front,
+    terms: &[(T, &[f64])],
+    mut panels: &mut [T],
+    scratch: &mut [T],
+) -> Result<(), Singular> {
+    let (matrix, scratch) = scratch.split_at_mut(front.matrix_len());
+    matrix.fill(T::from(0.0));
+    let mut absorb = |child, update: &[T]| add_update(matrix, front.size(), child, update, tree.symmetry);
+    match front.children.as_deref() {
+        None => add_blocks(matrix, front, tree.block_size, terms),
+        Some([first, second]) => {
+            let (first_panels, rest) = panels.split_at_mut(first.needs.factors);
+            let (second_panels, rest) = rest.split_at_mut(second.needs.factors);
+            panels = rest;
+            if front.parallel {
+                let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.matrix_scratch);
+                let (one, other) = rayon::join(
+                    || factor(tree, first, terms, first_panels, first_scratch),
+                    || factor(tree, second, terms, second_panels, second_scratch),
+                );
+                one.and(other)?;
+                absorb(first, first_scratch);
+                absorb(second, second_scratch);
+            } else {
+                for (child, panels) in [(first, first_panels), (second, second_panels)] {
+                    factor(tree, child, terms, panels, scratch)?;
+                    absorb(child, scratch);
+                }
+            }
+        }
+    }
+    eliminate(front, tree.symmetry, matrix, panels)
+}
+
+fn add_blocks<T: Scalar>(matrix: &mut [T], front: &Front, block_size: usize, terms: &[(T, &[f64])]) {
+    for (&block, places) in front.blocks.iter().zip(front.places.chunks_exact(block_size)) {
+        for (column, &j) in places.iter().enumerate().filter(|(_, j)| **j != Pattern::ABSENT) {
+            let target = &mut matrix[j as usize * front.size()..][..front.size()];
+            let source = (block * block_size + column) * block_size;
+            for (row, &i) in places.iter().enumerate() {
+                if let Some(entry) = target.get_mut(i as usize) {
+                    *entry += combination(terms, source + row);
+                }
+            }
+        }
+    }
+}
+
+fn add_update<T: Scalar>(matrix: &mut [T], size: usize, child: &Front, update: &[T], symmetry: Symmetry) {
+    for (column, &j) in child.border.iter().enumerate() {
+        let skipped = if symmetry == Symmetry::Definite { column } else { 0 };
+        let source = &update[(child.pivots + column) * child.size() + child.pivots + skipped..];
+        let target = &mut matrix[j as usize * size..][..size];
+        for (&i, &value) in child.border[skipped..].iter().zip(source) {
+            target[i as usize] += value;
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn eliminate<T: Scalar>(
+    front: &Front,
+    symmetry: Symmetry,
+    matrix: &mut [T],
+    panels: &mut [T],
+) -> Result<(), Singular> {
+    let (size, zero, symmetric) = (front.size(), T::from(0.0), symmetry == Symmetry::Definite);
+    for index in 0..front.panel_count() {
+        let panel = front.panel(index, symmetry);
+        let (first, width, below, rows) = (panel.first, panel.width, panel.below, padded(panel.below));
+        let storage = &mut panels[panel.inverse.start..panel.upper.end];
+        storage.fill(zero);
+        let (inverse, storage) = storage.split_at_mut(panel.inverse.len());
+        let (lower, upper) = storage.split_at_mut(panel.lower.len());
+        let (done, rest) = matrix.split_at_mut((first + width) * size);
+        let strip = &done[first * size + first..];
+
+        for j in 0..width {
+            for i in 0..width {
+                inverse[j * padded(width) + i] =
+                    strip[if symmetric && i < j { i * size + j } else { j * size + i }];
+            }
+        }
+        invert_and_negate(inverse, width)?;
+        if below == 0 {
+            continue;
+        }
+        // L = C A⁻¹, a few rows at a time through a padded copy of C.
+        let mut copy = [zero; 2 * PANEL * PANEL];
+        for start in (0..below).step_by(2 * PANEL) {
+            let count = (below - start).min(2 * PANEL);
+            for (j, column) in copy.chunks_exact_mut(padded(count)).take(width).enumerate() {
+                column[padded(count) - 4..].fill(zero);
+                column[..count].copy_from_slice(&strip[j * size + width + start..][..count]);
+            }
+            let product = Product {
+                a: &copy,
+                rows: padded(count),
+                depth: width,
+                b: inverse,
+                b_steps: [1, padded(width)],
+            };
+            product.subtract_from(&mut lower[start..], rows, width, false);
+        }
+        if !symmetric {
+            for j in 0..below {
+                for (k, &entry) in rest[j * size + first..][..width].iter().enumerate() {
+                    upper[k * rows + j] = entry;
+                }
+            }
+        }
+        let (b, step) = if symmetric { (&strip[width..], size) } else { (&*upper, rows) };
+        let schur = Product { a: lower, rows, depth: width, b, b_steps: [step, 1] };
+        schur.subtract_from(&mut rest[first + width..], size, below, symmetric);
+    }
+    Ok(())
+}

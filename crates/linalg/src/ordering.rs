@@ -1,0 +1,126 @@
+//! The order in which blocks are eliminated: along a line, or by nested dissection.
+
+use crate::Pattern;
+
+/// An order of elimination. It serves every pattern whose blocks touch in the same way.
+#[derive(Clone, Debug)]
+pub struct Ordering {
+    pub(crate) blocks: Vec<usize>,
+    /// `None` along a line.
+    pub(crate) dissection: Option<Part>,
+}
+
+/// A run of consecutive blocks, and its two halves.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub len: usize,
+    pub halves: Option<Box<[Part; 2]>>,
+}
+
+impl Ordering {
+    /// Orders the blocks of `pattern`, given a position in space for each.
+    pub fn new<const D: usize>(pattern: &Pattern, positions: &[[f64; D]]) -> Self {
+        let mut blocks: Vec<usize> = (0..pattern.blocks()).collect();
+        if D == 1 {
+            blocks.sort_by(|&a, &b| positions[a][0].total_cmp(&positions[b][0]));
+            return Self { blocks: folded_if_closed(pattern, blocks), dissection: None };
+        }
+        let mut sorted: Vec<Vec<usize>> = directions::<D>()
+            .map(|direction| {
+                let along: Vec<f64> =
+                    positions.iter().map(|x| (0..D).map(|a| x[a] * direction[a]).sum()).collect();
+                blocks.sort_by(|&a, &b| along[a].total_cmp(&along[b]));
+                blocks.clone()
+            })
+            .collect();
+        let mut cutter = Cutter {
+            pattern,
+            counts: vec![(0, 0); pattern.unknowns()],
+            is_first: vec![false; blocks.len()],
+            spare: Vec::new(),
+        };
+        let dissection = Some(cutter.dissect(&mut sorted, 0, blocks.len()));
+        Self { blocks: sorted.swap_remove(0), dissection }
+    }
+}
+
+/// A ring stays a band if it is walked from both ends in turn.
+fn folded_if_closed(pattern: &Pattern, blocks: Vec<usize>) -> Vec<usize> {
+    let [first, .., last] = blocks[..] else { return blocks };
+    if !pattern.members(first).any(|(_, i)| pattern.members(last).any(|(_, j)| i == j)) {
+        return blocks;
+    }
+    (0..blocks.len()).map(|i| blocks[if i % 2 == 0 { i / 2 } else { blocks.len() - 1 - i / 2 }]).collect()
+}
+
+/// The axes and the diagonals between each two.
+fn directions<const D: usize>() -> impl Iterator<Item = [f64; D]> {
+    let pairs = (0..D).flat_map(|a| (0..a).flat_map(move |b| [(a, b, 1.0), (a, b, -1.0)]));
+    (0..D).map(|a| (a, a, 1.0)).chain(pairs).map(|(a, b, sign)| {
+        let mut direction = [0.0; D];
+        (direction[a], direction[b]) = (1.0, sign);
+        direction
+    })
+}
+
+struct Cutter<'a> {
+    pattern: &'a Pattern,
+    /// Per unknown: the blocks of the part that hold it, and how many of those the sweep has passed.
+    counts: Vec<(u32, u32)>,
+    is_first: Vec<bool>,
+    spare: Vec<usize>,
+}
+
+impl Cutter<'_> {
+    /// `sorted` lists the blocks along each direction; `start..start + len` of each is one same set.
+    fn dissect(&mut self, sorted: &mut [Vec<usize>], start: usize, len: usize) -> Part {
+        if len < 2 {
+            return Part { len, halves: None };
+        }
+        let range = start..start + len;
+        let cuts = sorted
+            .iter()
+            .enumerate()
+            .map(|(direction, list)| (self.best_cut(&list[range.clone()]), direction));
+        let ((_, cut), direction) =
+            cuts.min_by(|a, b| a.0.0.total_cmp(&b.0.0)).unwrap_or(((0.0, len / 2), 0));
+        for (place, &block) in sorted[direction][range.clone()].iter().enumerate() {
+            self.is_first[block] = place < cut;
+        }
+        for list in sorted.iter_mut() {
+            let list = &mut list[range.clone()];
+            self.spare.clear();
+            self.spare.extend(list.iter().filter(|&&block| self.is_first[block]));
+            self.spare.extend(list.iter().filter(|&&block| !self.is_first[block]));
+            list.copy_from_slice(&self.spare);
+        }
+        let halves = [self.dissect(sorted, start, cut), self.dissect(sorted, start + cut, len - cut)];
+        Part { len, halves: Some(Box::new(halves)) }
+    }
+
+    /// The cut in the middle third with the fewest shared unknowns for its balance, and that cost.
+    fn best_cut(&mut self, blocks: &[usize]) -> (f64, usize) {
+        let unknowns = |block: &usize| self.pattern.members(*block).map(|(_, unknown)| unknown);
+        blocks.iter().flat_map(unknowns).for_each(|unknown| self.counts[unknown].0 += 1);
+        let (mut shared, mut best) = (0usize, (f64::INFINITY, blocks.len() / 2));
+        for (passed, block) in (1..).zip(blocks) {
+            for unknown in unknowns(block) {
+                let (total, seen) = &mut self.counts[unknown];
+                shared += usize::from(*seen == 0);
+                *seen += 1;
+                if seen == total {
+                    shared -= 1;
+                    (*total, *seen) = (0, 0);
+                }
+            }
+            let rest = blocks.len() - passed;
+            if 3 * passed.min(rest) >= blocks.len() {
+                let cost = (shared as f64 + 0.5) / (passed as f64 * rest as f64);
+                if cost < best.0 {
+                    best = (cost, passed);
+                }
+            }
+        }
+        best
+    }
+}

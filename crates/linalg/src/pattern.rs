@@ -1,0 +1,70 @@
+//! Sparse storage: which unknowns each dense block couples.
+
+/// The structure of a matrix that is a sum of square blocks of one size.
+///
+/// The matrix itself is a plain slice, `[block][column][row]`. An unknown that is in no block has a
+/// row and a column of the identity.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    unknowns: usize,
+    block_size: usize,
+    indices: Vec<u32>,
+}
+
+impl Pattern {
+    pub(crate) const ABSENT: u32 = u32::MAX;
+
+    /// From `block_size` entries per block. `None` leaves that row and column of the block out.
+    ///
+    /// # Panics
+    /// If an index is out of range or the last block is cut short.
+    pub fn new(unknowns: usize, block_size: usize, indices: impl IntoIterator<Item = Option<usize>>) -> Self {
+        assert!(unknowns < Self::ABSENT as usize, "too many unknowns");
+        let checked = |index: usize| {
+            assert!(index < unknowns, "a block names an unknown that does not exist");
+            index as u32
+        };
+        let indices: Vec<u32> =
+            indices.into_iter().map(|index| index.map_or(Self::ABSENT, checked)).collect();
+        assert!(indices.len().is_multiple_of(block_size), "the last block is cut short");
+        Self { unknowns, block_size, indices }
+    }
+
+    /// The order of the matrix.
+    pub fn unknowns(&self) -> usize {
+        self.unknowns
+    }
+
+    /// The order of one block.
+    pub fn block_size(&self) -> usize {
+        self.block_size
+    }
+
+    /// The number of blocks.
+    pub fn blocks(&self) -> usize {
+        self.indices.len() / self.block_size
+    }
+
+    /// The length of a matrix with this pattern.
+    pub fn entries(&self) -> usize {
+        self.indices.len() * self.block_size
+    }
+
+    /// The place in the block and the index of each unknown of a block.
+    #[inline]
+    pub(crate) fn members(&self, block: usize) -> impl Iterator<Item = (usize, usize)> {
+        let indices = &self.indices[block * self.block_size..][..self.block_size];
+        indices.iter().enumerate().filter(|(_, i)| **i != Self::ABSENT).map(|(place, &i)| (place, i as usize))
+    }
+
+    /// Adds the sum of the blocks, times `x`, to `y`.
+    pub fn multiply_add(&self, matrix: &[f64], x: &[f64], y: &mut [f64]) {
+        for (block, values) in matrix.chunks_exact(self.block_size * self.block_size).enumerate() {
+            for (column, j) in self.members(block) {
+                for (row, i) in self.members(block) {
+                    y[i] += values[column * self.block_size + row] * x[j];
+                }
+            }
+        }
+    }
+}

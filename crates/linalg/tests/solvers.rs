@@ -1,0 +1,101 @@
+//! Both solvers, checked by multiplying their answers back.
+
+use undular_linalg::{Complex64, Ordering, Pattern, Singular, Symbolic, Symmetry};
+
+/// `fields` unknowns at each node of a grid of cells. Every seventh unknown is left out.
+fn grid<const D: usize>(cells: usize, fields: usize, periodic: bool) -> (Pattern, Ordering) {
+    let side = cells + usize::from(!periodic);
+    let digits = |cell: usize| -> [usize; D] { std::array::from_fn(|a| cell / cells.pow(a as u32) % cells) };
+    let all = || (0..cells.pow(D as u32)).map(digits);
+    let node =
+        |at: [usize; D], corner: usize| (0..D).fold(0, |n, a| n * side + (at[a] + (corner >> a & 1)) % side);
+    let indices =
+        all().flat_map(|at| (0..fields << D).map(move |i| node(at, i / fields) * fields + i % fields));
+    let pattern =
+        Pattern::new(side.pow(D as u32) * fields, fields << D, indices.map(|i| (i % 7 != 6).then_some(i)));
+    let ordering = Ordering::new(&pattern, &all().map(|at| at.map(|c| c as f64)).collect::<Vec<_>>());
+    (pattern, ordering)
+}
+
+fn random(len: usize, seed: u64) -> Vec<f64> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    (0..len).map(|_| rng.f64() - 0.5).collect()
+}
+
+fn definite(pattern: &Pattern) -> Vec<f64> {
+    let (n, noise) = (pattern.block_size(), random(pattern.entries(), 1));
+    let entry = |at: usize| {
+        let (block, j, i) = (at / (n * n), at / n % n, at % n);
+        noise[at] + noise[(block * n + i) * n + j] + if i == j { n as f64 } else { 0.0 }
+    };
+    (0..noise.len()).map(entry).collect()
+}
+
+fn product(pattern: &Pattern, matrix: &[f64], x: &[f64]) -> Vec<f64> {
+    let mut y = vec![0.0; x.len()];
+    pattern.multiply_add(matrix, x, &mut y);
+    y
+}
+
+fn assert_recovered(found: impl Iterator<Item = f64>, wanted: &[f64], tolerance: f64) {
+    for (i, (found, wanted)) in found.zip(wanted).enumerate().filter(|(i, _)| i % 7 != 6) {
+        assert!((found - wanted).abs() < tolerance, "unknown {i}: {found} for {wanted}");
+    }
+}
+
+fn check((pattern, ordering): (Pattern, Ordering)) {
+    let (x, y) = (random(pattern.unknowns(), 2), random(pattern.unknowns(), 3));
+    let (symmetric, wild) = (definite(&pattern), random(pattern.entries(), 4));
+    // The second matrix has no large diagonal, so it needs pivoting.
+    for (matrix, symmetry, tolerance) in
+        [(&symmetric, Symmetry::Definite, 1e-13), (&wild, Symmetry::General, 1e-4)]
+    {
+        let mut factors = Symbolic::new(&pattern, &ordering, symmetry).factors::<f64>();
+        factors.factor(&[(1.0, matrix)]).unwrap();
+        let mut b = product(&pattern, matrix, &x);
+        factors.solve(&mut b);
+        assert_recovered(b.into_iter(), &x, tolerance);
+        assert_eq!(factors.factor(&[(0.0, matrix)]), Err(Singular));
+    }
+    // (i S + W)(x + i y)
+    let mut factors = Symbolic::new(&pattern, &ordering, Symmetry::General).factors();
+    factors.factor(&[(Complex64::I, &symmetric), (Complex64::ONE, &wild)]).unwrap();
+    let [sx, sy, wx, wy] =
+        [(&symmetric, &x), (&symmetric, &y), (&wild, &x), (&wild, &y)].map(|(a, v)| product(&pattern, a, v));
+    let mut b: Vec<_> = (0..x.len()).map(|i| Complex64::new(wx[i] - sy[i], sx[i] + wy[i])).collect();
+    factors.solve(&mut b);
+    assert_recovered(b.iter().map(|z| z.re), &x, 1e-13);
+    assert_recovered(b.iter().map(|z| z.im), &y, 1e-13);
+}
+
+#[test]
+fn bands_open_and_closed() {
+    for (cells, fields) in [(1, 1), (2, 3), (40, 1), (33, 2), (20, 6)] {
+        check(grid::<1>(cells, fields, false));
+        check(grid::<1>(cells, fields, true));
+    }
+}
+
+#[test]
+fn grids_open_and_closed() {
+    for (cells, fields) in [(1, 1), (2, 9), (13, 1), (10, 3), (24, 2)] {
+        check(grid::<2>(cells, fields, false));
+        check(grid::<2>(cells, fields, true));
+    }
+    check(grid::<3>(5, 1, false));
+}
+
+#[test]
+fn threads_do_not_change_a_bit() {
+    let (pattern, ordering) = grid::<2>(60, 2, false);
+    let solve = |threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+            let mut factors = Symbolic::new(&pattern, &ordering, Symmetry::Definite).factors::<f64>();
+            let mut x = random(pattern.unknowns(), 5);
+            factors.factor(&[(1.0, &definite(&pattern))]).unwrap();
+            factors.solve(&mut x);
+            x
+        })
+    };
+    assert_eq!(solve(1), solve(3));
+}

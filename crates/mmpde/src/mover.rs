@@ -1,0 +1,126 @@
+//! The ξ-formulation of the mesh equation, and the velocity at which the features travel.
+
+use crate::energy::Energy;
+use crate::guard::advance_safely;
+use crate::system::{Contribution, VertexSystem};
+use undular_linalg::Ordering;
+use undular_mesh::algebra::{Matrix, add_scaled, determinant, difference, dot, identity, scaled, shifted};
+use undular_mesh::{Mesh, Simplex};
+
+/// The fraction of its volume that an element keeps through one move.
+const VOLUME_FLOOR: f64 = 0.2;
+
+/// Moves meshes that have the elements of a reference mesh, which is what the identity metric gives.
+#[derive(Debug)]
+pub struct Mover<const D: usize> {
+    reference: Mesh<D>,
+    /// The square of the domain's size, which takes the unit of length out of the mesh equation.
+    length_squared: f64,
+    system: VertexSystem<D>,
+}
+
+/// One linearly implicit Euler step of `ξ' = −(det(M)^½ / mass) ∂I/∂ξ`.
+struct EulerStep<const D: usize> {
+    energy: Energy<D>,
+    inertia: f64,
+}
+
+impl<const D: usize> Contribution<D> for EulerStep<D> {
+    #[inline]
+    fn matrix(&self, a: usize, b: usize) -> Matrix<D> {
+        add_scaled(&self.energy.hessian(a, b), if a == b { self.inertia } else { 0.0 }, &identity())
+    }
+
+    #[inline]
+    fn load(&self, a: usize) -> [f64; D] {
+        self.energy.gradient(a).map(|component| -component)
+    }
+}
+
+/// The normal equations of `∫ (u_t + w·∇u)² + stiffness |∇w|²`, with the first term lumped.
+struct Flow<const D: usize> {
+    gradients: Matrix<D>,
+    stiffness: f64,
+    tensor: Matrix<D>,
+    load: [f64; D],
+}
+
+impl<const D: usize> Contribution<D> for Flow<D> {
+    #[inline]
+    fn matrix(&self, a: usize, b: usize) -> Matrix<D> {
+        let [first, second] = [a, b].map(|corner| Simplex::corner_gradient(&self.gradients, corner));
+        add_scaled(
+            &scaled(self.stiffness * dot(&first, &second), &identity()),
+            f64::from(a == b),
+            &self.tensor,
+        )
+    }
+
+    #[inline]
+    fn load(&self, _: usize) -> [f64; D] {
+        self.load
+    }
+}
+
+impl<const D: usize> Mover<D> {
+    /// `ordering` orders the elements of the reference mesh.
+    pub fn new(reference: &Mesh<D>, ordering: &Ordering) -> Self {
+        let length_squared = reference.volume().powf(2.0 / D as f64);
+        Self { reference: reference.clone(), length_squared, system: VertexSystem::new(reference, ordering) }
+    }
+
+    /// The mesh after the mesh equation has run for `duration`, in `steps` steps of growing size. The
+    /// metric is given at the vertices. The slowest distortion decays in a duration of about 0.1.
+    pub fn relax(&mut self, mesh: &Mesh<D>, metric: &[Matrix<D>], duration: f64, steps: usize) -> Mesh<D> {
+        let (reference, share) = (&self.reference, 1.0 / (D + 1) as f64);
+        let mut computational = reference.clone();
+        let mut step = duration * 3.0 / (4f64.powi(steps as i32) - 1.0);
+        for _ in 0..steps {
+            let change = self.system.solve(reference, |element| {
+                let mean = mesh
+                    .element(element)
+                    .iter()
+                    .fold([[0.0; D]; D], |sum, &v| add_scaled(&sum, share, &metric[v]));
+                let mass = share * reference.simplex(element).volume() / self.length_squared;
+                EulerStep {
+                    energy: Energy::new(&mesh.simplex(element), &computational.simplex(element), &mean),
+                    inertia: mass / (step * determinant(&mean).sqrt()),
+                }
+            });
+            computational = advance_safely(&computational, &computational, &change, VOLUME_FLOOR);
+            step *= 4.0;
+        }
+        advance_safely(mesh, mesh, &self.displacements(mesh, &computational), VOLUME_FLOOR)
+    }
+
+    /// `Φ(ξ̂) − x`, where `Φ` maps the computational mesh on to the physical one.
+    fn displacements(&self, mesh: &Mesh<D>, computational: &Mesh<D>) -> Vec<[f64; D]> {
+        let mut moves = vec![[0.0; D]; mesh.vertices().len()];
+        for (vertex, (x, xi)) in mesh.vertices().iter().zip(self.reference.vertices()).enumerate() {
+            if mesh.twin(vertex) == vertex
+                && let Some(found) = computational.locate(*xi, mesh.patch(vertex)[0])
+            {
+                let image = mesh.simplex(found.element).point(&found.local);
+                moves[vertex] = mesh.freedom(vertex).allow(&difference(&image, x));
+            }
+        }
+        (0..moves.len()).map(|vertex| moves[mesh.twin(vertex)]).collect()
+    }
+
+    /// The velocity `w` at which the features travel, continued smoothly between them and tangent to
+    /// the boundary. It minimises `∫ (u_t + w·∇u)² + stiffness |∇w|²`, for `u` of unit size. `moments`
+    /// has `∫ ∇u ∇uᵀ` and `−∫ u_t ∇u` for each element.
+    pub fn feature_velocity(
+        &mut self,
+        mesh: &Mesh<D>,
+        moments: &[(Matrix<D>, [f64; D])],
+        stiffness: f64,
+    ) -> Vec<[f64; D]> {
+        let share = 1.0 / (D + 1) as f64;
+        self.system.solve(mesh, |element| {
+            let (simplex, (tensor, load)) = (mesh.simplex(element), &moments[element]);
+            let (tensor, load) = (scaled(share, tensor), shifted(&[0.0; D], share, load));
+            Flow { gradients: simplex.gradients(), stiffness: stiffness * simplex.volume(), tensor, load }
+        })
+    }
+}

@@ -1,0 +1,172 @@
+//! Two equal Radau IIA steps with one factorisation, and their error estimate.
+
+use crate::tableau::{
+    COMPLEX, COMPLEX_LEFT, COMPLEX_RIGHT, DIFFERENTIATE, ESTIMATOR, ESTIMATOR_SCALE, NODES, REAL, REAL_LEFT,
+    REAL_RIGHT, collocation,
+};
+use crate::{Attempt, Complex64, System};
+
+/// Newton's error may be this fraction of the tolerance.
+const NEWTON_TOLERANCE: f64 = 0.1;
+const MOST_ITERATIONS: usize = 16;
+/// The contraction of Newton's method grows with the step; it is steered towards this.
+const WANTED_CONTRACTION: f64 = 0.3;
+
+/// The working storage of the method. It carries nothing from one attempt to the next.
+#[derive(Debug)]
+pub struct Radau {
+    solution: Vec<f64>,
+    rate: Vec<f64>,
+    /// The stage values less the solution at the start of the step.
+    increments: [Vec<f64>; 3],
+    /// The stages' residuals, and then their corrections.
+    updates: [Vec<f64>; 3],
+    stage: Vec<f64>,
+    real: Vec<f64>,
+    complex: Vec<Complex64>,
+    estimate: Vec<f64>,
+}
+
+/// `out = Σ weights[k] · vectors[k]`
+fn combine(out: &mut [f64], weights: [f64; 3], [a, b, c]: &[Vec<f64>; 3]) {
+    for (((out, a), b), c) in out.iter_mut().zip(a).zip(b).zip(c) {
+        *out = weights[0] * a + weights[1] * b + weights[2] * c;
+    }
+}
+
+fn add(out: &mut [f64], other: &[f64]) {
+    out.iter_mut().zip(other).for_each(|(out, other)| *out += other);
+}
+
+impl Radau {
+    /// Storage for a system of this size.
+    pub fn new(len: usize) -> Self {
+        let zeros = || vec![0.0; len];
+        Self {
+            solution: zeros(),
+            rate: zeros(),
+            increments: [zeros(), zeros(), zeros()],
+            updates: [zeros(), zeros(), zeros()],
+            stage: zeros(),
+            real: zeros(),
+            complex: vec![Complex64::ZERO; len],
+            estimate: zeros(),
+        }
+    }
+
+    /// The solution at the end of the last solved attempt.
+    pub fn solution(&self) -> &[f64] {
+        &self.solution
+    }
+
+    /// Its derivative.
+    pub fn rate(&self) -> &[f64] {
+        &self.rate
+    }
+
+    /// Goes from `t` to `t + span` in two equal steps. `rate` is a guess at `y'`, which only helps
+    /// Newton's method to start.
+    pub fn attempt<S: System>(
+        &mut self,
+        system: &mut S,
+        t: f64,
+        span: f64,
+        y: &[f64],
+        rate: &[f64],
+    ) -> Result<Attempt, S::Error> {
+        let h = span / 2.0;
+        for i in 0..y.len() {
+            self.stage[i] = y[i] + h * rate[i];
+        }
+        if !system.factor(t + h, &self.stage, (REAL / h, COMPLEX / h))? {
+            return Ok(Attempt::Failed);
+        }
+        for (increment, node) in self.increments.iter_mut().zip(NODES) {
+            increment.iter_mut().zip(rate).for_each(|(z, rate)| *z = node * h * rate);
+        }
+        self.solution.copy_from_slice(y);
+        self.estimate.fill(0.0);
+        let mut contraction = 0f64;
+        for (half, weights) in ESTIMATOR.iter().enumerate() {
+            if half == 1 {
+                self.extrapolate();
+            }
+            let times = NODES.map(|node| t + (half as f64 + node) * h);
+            let Some(observed) = self.solve_stages(system, times, h)? else { return Ok(Attempt::Failed) };
+            contraction = contraction.max(observed);
+            let of_increment =
+                |j: usize| ESTIMATOR_SCALE * (0..3).map(|i| weights[i] * DIFFERENTIATE[i][j]).sum::<f64>();
+            combine(&mut self.stage, std::array::from_fn(of_increment), &self.increments);
+            add(&mut self.estimate, &self.stage);
+            add(&mut self.solution, &self.increments[2]);
+        }
+        combine(&mut self.rate, DIFFERENTIATE[2].map(|weight| weight / h), &self.increments);
+        let headroom = (WANTED_CONTRACTION / contraction).max(0.5);
+        Ok(Attempt::Solved { error: system.norm(&self.estimate, &self.solution), headroom })
+    }
+
+    /// Guesses the next step's increments from this step's collocation polynomial.
+    fn extrapolate(&mut self) {
+        for (guess, node) in self.updates.iter_mut().zip(NODES) {
+            let mut weights = collocation(1.0 + node);
+            weights[2] -= 1.0;
+            combine(guess, weights, &self.increments);
+        }
+        std::mem::swap(&mut self.updates, &mut self.increments);
+    }
+
+    /// Simplified Newton iteration. Returns its rate of contraction, if it converges.
+    fn solve_stages<S: System>(
+        &mut self,
+        system: &mut S,
+        times: [f64; 3],
+        h: f64,
+    ) -> Result<Option<f64>, S::Error> {
+        let mut sizes = [f64::INFINITY; 2];
+        for iteration in 0..MOST_ITERATIONS {
+            for stage in 0..3 {
+                self.stage.copy_from_slice(&self.solution);
+                add(&mut self.stage, &self.increments[stage]);
+                combine(&mut self.rate, DIFFERENTIATE[stage].map(|weight| weight / h), &self.increments);
+                system.residual(times[stage], &self.stage, &self.rate, &mut self.updates[stage])?;
+            }
+            self.correct(system);
+            self.stage.copy_from_slice(&self.solution);
+            add(&mut self.stage, &self.increments[2]);
+            let squares = self.updates.iter().map(|update| system.norm(update, &self.stage).powi(2));
+            let size = (squares.sum::<f64>() / 3.0).sqrt();
+            // Single ratios jump about, so two are averaged once there are two.
+            let contraction = if iteration < 2 { size / sizes[1] } else { (size / sizes[0]).sqrt() };
+            if size <= 0.1 * NEWTON_TOLERANCE {
+                return Ok(Some(if iteration < 2 { 0.0 } else { contraction }));
+            }
+            if iteration > 0 && size * contraction <= NEWTON_TOLERANCE * (1.0 - contraction) {
+                return Ok(Some(contraction));
+            }
+            let reach = size * contraction.powi((MOST_ITERATIONS - iteration) as i32);
+            if !size.is_finite() || iteration >= 2 && (contraction >= 1.0 || reach > 10.0) {
+                break;
+            }
+            sizes = [sizes[1], size];
+        }
+        Ok(None)
+    }
+
+    /// In the eigenvectors of `A⁻¹` the three stages part into one real and one complex system.
+    fn correct<S: System>(&mut self, system: &mut S) {
+        combine(&mut self.real, REAL_LEFT, &self.updates);
+        let [a, b, c] = &self.updates;
+        for (((z, a), b), c) in self.complex.iter_mut().zip(a).zip(b).zip(c) {
+            *z = COMPLEX_LEFT[0] * a + COMPLEX_LEFT[1] * b + COMPLEX_LEFT[2] * c;
+        }
+        system.solve(&mut self.real, &mut self.complex);
+        for (stage, (updates, increments)) in self.updates.iter_mut().zip(&mut self.increments).enumerate() {
+            for (((update, increment), x), z) in
+                updates.iter_mut().zip(increments).zip(&self.real).zip(&self.complex)
+            {
+                *update = REAL_RIGHT[stage] * x + (COMPLEX_RIGHT[stage] * z).re;
+                *increment -= *update;
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! What can go wrong.
+
+use undular_fem::FemError;
+use undular_radau::StepError;
+
+/// Why a solver could not start or go on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SolverError {
+    /// The problem or the settings are at fault.
+    #[error("{key}: {problem}")]
+    Input {
+        /// The dotted case key, such as `initial.u`.
+        key: String,
+        /// What is wrong with it.
+        problem: String,
+    },
+    /// The computation is.
+    #[error("the computation failed at t = {time}: {cause}")]
+    Failed {
+        /// The time of the last good step.
+        time: f64,
+        /// What happened after it.
+        cause: Failure,
+    },
+}
+
+/// How a computation failed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// No step of useful length meets the tolerance.
+    #[error(
+        "the step size collapsed to {size:.1e}, with the solution as large as {magnitude:.3e}; \
+         it may blow up here, or its data may jump"
+    )]
+    StepCollapse {
+        /// The last step size.
+        size: f64,
+        /// The largest magnitude of the solution.
+        magnitude: f64,
+    },
+    /// The solution has outgrown its data beyond all meaning.
+    #[error("the solution blew up to {0:.1e}")]
+    BlowUp(f64),
+    /// The equation or a given function failed, or is not finite.
+    #[error("{0}")]
+    Evaluation(String),
+}
+
+impl SolverError {
+    pub(crate) fn input(key: impl Into<String>, problem: impl Into<String>) -> Self {
+        Self::Input { key: key.into(), problem: problem.into() }
+    }
+
+    pub(crate) fn evaluation(time: f64) -> impl Fn(FemError) -> Self {
+        move |error| Self::Failed { time, cause: Failure::Evaluation(error.to_string()) }
+    }
+
+    pub(crate) fn from_step(error: StepError<FemError>, magnitude: f64) -> Self {
+        match error {
+            StepError::Collapse { time, span } => {
+                Self::Failed { time, cause: Failure::StepCollapse { size: span, magnitude } }
+            }
+            StepError::System { time, cause } => Self::evaluation(time)(cause),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The semi-discrete system solved for its rates, for an explicit method.
+
+use super::pair::Pair;
+use super::{InertiaSolver, Point, Stepper, Tolerance};
+use crate::phase;
+use undular_fem::{FemError, Inertia, Operator, Scheme, Space};
+use undular_linalg::Ordering;
+use undular_radau::Attempt;
+
+pub struct Explicit {
+    pair: Pair,
+    rates: Rates,
+}
+
+struct Rates {
+    scheme: Scheme,
+    dofs: usize,
+    /// For each field `K`, and in the two-field scheme `M`.
+    energy: Vec<InertiaSolver>,
+    mass: Option<InertiaSolver>,
+    residual: Vec<f64>,
+}
+
+impl Explicit {
+    pub fn new<const D: usize>(
+        scheme: Scheme,
+        space: &Space<D>,
+        ordering: &Ordering,
+        operator: &Operator<D>,
+    ) -> Self {
+        let (dofs, len) = (space.dof_count(), operator.unknowns());
+        let of_field =
+            |(field, held)| InertiaSolver::new(space, ordering, (Inertia::Energy, field), Some(held));
+        let energy = operator.prescribed().chunks_exact(dofs).enumerate().map(of_field).collect();
+        let mass = (scheme == Scheme::TwoField)
+            .then(|| InertiaSolver::new(space, ordering, (Inertia::Mass, 0), None));
+        Self { pair: Pair::new(len), rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] } }
+    }
+}
+
+impl Rates {
+    /// Completes the algebraic unknowns of `y`, and finds the rates of the others.
+    fn evaluate<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        t: f64,
+        y: &mut [f64],
+        rate: &mut [f64],
+    ) -> Result<(), FemError> {
+        rate.fill(0.0);
+        let Some(mass) = &mut self.mass else {
+            phase!("residual", {
+                operator.update_jumps(t, y)?;
+                operator.add_boundary_rates(t, rate)?;
+                operator.weak_residual(t, y, rate, &mut self.residual)?;
+            });
+            return self.subtract_solution(operator, t, rate);
+        };
+        phase!("residual", {
+            operator.boundary_values(t, |unknown, value| y[unknown] = value)?;
+            operator.weak_residual(t, y, rate, &mut self.residual)?;
+        });
+        let (n, first_v) = (self.dofs, y.len() / 2);
+        subtract_solution(&mut self.energy, operator, t, &mut self.residual[..first_v], y)?;
+        phase!("residual", operator.weak_residual(t, y, rate, &mut self.residual))?;
+        for (load, rate) in
+            self.residual[first_v..].chunks_exact_mut(n).zip(rate[first_v..].chunks_exact_mut(n))
+        {
+            subtract_solution(std::slice::from_mut(mass), operator, t, load, rate)?;
+        }
+        Ok(())
+    }
+
+    fn subtract_solution<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        t: f64,
+        rate: &mut [f64],
+    ) -> Result<(), FemError> {
+        // On a fixed mesh the first factors serve for ever.
+        let (time, len) = (if self.scheme == Scheme::Fixed { 0.0 } else { t }, self.energy.len() * self.dofs);
+        subtract_solution(&mut self.energy, operator, time, &mut self.residual[..len], rate)
+    }
+}
+
+/// `x −= A⁻¹ load`, with one matrix `A` for each field of `load`.
+fn subtract_solution<const D: usize>(
+    solvers: &mut [InertiaSolver],
+    operator: &mut Operator<D>,
+    t: f64,
+    load: &mut [f64],
+    x: &mut [f64],
+) -> Result<(), FemError> {
+    for (load, solver) in load.chunks_exact_mut(load.len() / solvers.len()).zip(solvers) {
+        solver.solve(operator, t, load)?;
+    }
+    x.iter_mut().zip(load).for_each(|(x, solution)| *x -= *solution);
+    Ok(())
+}
+
+impl<const D: usize> Stepper<D> for Explicit {
+    fn attempt(
+        &mut self,
+        operator: &mut Operator<D>,
+        tolerance: &Tolerance,
+        from: &Point,
+        span: f64,
+        to: &mut Point,
+    ) -> Result<Attempt, FemError> {
+        let Self { pair, rates } = self;
+        if rates.scheme == Scheme::Fixed && from.time > 0.0 {
+            pair.rates[0].copy_from_slice(&from.rate);
+        } else {
+            rates
+                .energy
+                .iter_mut()
+                .chain(&mut rates.mass)
+                .filter(|_| rates.scheme != Scheme::Fixed)
+                .for_each(InertiaSolver::forget);
+            to.y.copy_from_slice(&from.y);
+            rates.evaluate(operator, from.time, &mut to.y, &mut pair.rates[0])?;
+        }
+        pair.step((from.time, span), &from.y, &mut to.y, |t, y, rate| rates.evaluate(operator, t, y, rate))?;
+        to.rate.copy_from_slice(&pair.rates[6]);
+        // Boundary values that were integrated from their rates are now set, and what they missed is an error.
+        operator.boundary_values(from.time + span, |unknown, value| {
+            pair.error[unknown] = std::mem::replace(&mut to.y[unknown], value) - value;
+        })?;
+        let evolving = if rates.scheme == Scheme::TwoField { to.y.len() / 2 } else { 0 };
+        Ok(Attempt::Solved {
+            error: tolerance.norm(&pair.error[evolving..], &to.y[evolving..]),
+            headroom: f64::INFINITY,
+        })
+    }
+}

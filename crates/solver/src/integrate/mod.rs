@@ -1,0 +1,51 @@
+//! One step in time of the semi-discrete system, by either method.
+
+mod explicit;
+mod implicit;
+mod inertia;
+mod pair;
+mod tolerance;
+
+pub use inertia::InertiaSolver;
+pub use tolerance::Tolerance;
+
+use crate::{Integrator, Settings};
+use explicit::Explicit;
+use implicit::Implicit;
+use undular_fem::{FemError, Operator, Space};
+use undular_linalg::Ordering;
+use undular_radau::Attempt;
+
+/// The unknowns at one time.
+#[derive(Clone, Debug, Default)]
+pub struct Point {
+    pub time: f64,
+    pub y: Vec<f64>,
+    /// The derivative that the last step ended with.
+    pub rate: Vec<f64>,
+}
+
+/// A method in time. All that it carries from step to step is in the [`Point`].
+pub trait Stepper<const D: usize>: Send {
+    /// Tries a step along the operator's present motion, and writes `y` and `rate` at its end.
+    fn attempt(
+        &mut self,
+        operator: &mut Operator<D>,
+        tolerance: &Tolerance,
+        from: &Point,
+        span: f64,
+        to: &mut Point,
+    ) -> Result<Attempt, FemError>;
+}
+
+pub fn stepper<const D: usize>(
+    settings: &Settings,
+    space: &Space<D>,
+    ordering: &Ordering,
+    operator: &Operator<D>,
+) -> Box<dyn Stepper<D>> {
+    match settings.integrator {
+        Integrator::Radau => Box::new(Implicit::new(operator, ordering)),
+        Integrator::Explicit => Box::new(Explicit::new(settings.scheme(), space, ordering, operator)),
+    }
+}

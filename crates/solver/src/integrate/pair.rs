@@ -1,0 +1,91 @@
+//! Tsitouras's explicit Runge-Kutta pair of orders 5 and 4.
+
+const NODES: [f64; 6] = [0.161, 0.327, 0.9, 0.9800255409045097, 1.0, 1.0];
+/// The last stage is the solution, so its rate starts the next step.
+const STAGES: [&[f64]; 6] = [
+    &[0.161],
+    &[-0.008480655492356989, 0.335480655492357],
+    &[2.8971530571054935, -6.359448489975075, 4.3622954328695815],
+    &[5.325864828439257, -11.748883564062828, 7.4955393428898365, -0.09249506636175525],
+    &[5.86145544294642, -12.92096931784711, 8.159367898576159, -0.071584973281401, -0.028269050394068383],
+    &[
+        0.09646076681806523,
+        0.01,
+        0.4798896504144996,
+        1.379008574103742,
+        -3.290069515436081,
+        2.324710524099774,
+    ],
+];
+const ERROR: [f64; 7] = [
+    -0.001780011052225777,
+    -0.0008164344596567469,
+    0.007880878010261995,
+    -0.1447110071732629,
+    0.5823571654525552,
+    -0.45808210592918697,
+    1.0 / 66.0,
+];
+
+pub struct Pair {
+    /// The rate of each stage. The caller provides the first.
+    pub rates: [Vec<f64>; 7],
+    pub error: Vec<f64>,
+}
+
+impl Pair {
+    pub fn new(len: usize) -> Self {
+        Self { rates: std::array::from_fn(|_| vec![0.0; len]), error: vec![0.0; len] }
+    }
+
+    /// One step from `y` to `end`. `rate(t, y, out)` may complete algebraic parts of `y` in place.
+    pub fn step<E>(
+        &mut self,
+        (t, h): (f64, f64),
+        y: &[f64],
+        end: &mut [f64],
+        mut rate: impl FnMut(f64, &mut [f64], &mut [f64]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for (stage, (node, weights)) in NODES.into_iter().zip(STAGES).enumerate() {
+            end.copy_from_slice(y);
+            accumulate(end, h, weights, &self.rates);
+            rate(t + node * h, end, &mut self.rates[stage + 1])?;
+        }
+        self.error.fill(0.0);
+        accumulate(&mut self.error, h, &ERROR, &self.rates);
+        Ok(())
+    }
+}
+
+fn accumulate(sum: &mut [f64], h: f64, weights: &[f64], rates: &[Vec<f64>]) {
+    for (weight, rate) in weights.iter().zip(rates) {
+        sum.iter_mut().zip(rate).for_each(|(sum, rate)| *sum += h * weight * rate);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_error_and_its_estimate_are_of_order_five() {
+        // y = exp(sin t)
+        let rate = |t: f64, y: f64| y * t.cos() + (y.ln() - t.sin()).sin();
+        let run = |steps: u32| {
+            let (mut pair, mut y, h, mut estimate) = (Pair::new(1), [1.0], 2.0 / f64::from(steps), 0f64);
+            for t in (0..steps).map(|step| f64::from(step) * h) {
+                pair.rates[0][0] = rate(t, y[0]);
+                let stage = |t, y: &mut [f64], out: &mut [f64]| {
+                    out[0] = rate(t, y[0]);
+                    Ok::<_, ()>(())
+                };
+                pair.step((t, h), &y.clone(), &mut y, stage).unwrap();
+                estimate = estimate.max(pair.error[0].abs());
+            }
+            [(y[0] - 2f64.sin().exp()).abs(), estimate]
+        };
+        for (coarse, fine) in run(64).into_iter().zip(run(128)) {
+            assert!(((coarse / fine).log2() - 5.0).abs() < 0.3, "{coarse} then {fine}");
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! The loop: metric, mesh, step, measurements.
+
+mod compare;
+mod extrema;
+mod progress;
+mod report;
+mod setup;
+
+use crate::conserve::{self, Targets};
+use crate::fields::{curvature, magnitude, ranges};
+use crate::integrate::{Point, Stepper, Tolerance};
+use crate::motion::{Motion, advanced};
+use crate::{Condition, Failure, Form, Problem, Settings, SolverError, Step, phase, trust};
+use progress::Progress;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+use undular_fem::{FemError, Meter, Operator, Space};
+use undular_mesh::Mesh;
+use undular_metric::{Curvature, Recovery};
+use undular_radau::{control, span_towards};
+
+/// A run has stalled after this many steps in a row that are this short, relative to the end time.
+const STALL: (f64, f64) = (300.0, 1e-9);
+/// The solution has blown up when it is this much larger than its data.
+const BLOW_UP: f64 = 1e30;
+/// Boundary values this small, relative to the solution, let no measurable energy through.
+const AT_REST: f64 = 1e-10;
+/// A fixed mesh needs no curvature, so its resolution is checked only once in this many steps.
+const RESOLUTION_INTERVAL: f64 = 32.0;
+
+pub struct Run<const D: usize> {
+    problem: Problem,
+    settings: Settings,
+    space: Arc<Space<D>>,
+    operator: Operator<D>,
+    meter: Meter<D>,
+    stepper: Box<dyn Stepper<D>>,
+    motion: Option<Motion<D>>,
+    recovery: OnceLock<Recovery<D>>,
+    /// The end of the step that is being tried.
+    trial: Point,
+    now: Progress<D>,
+}
+
+/// Runs work that is large enough to share out on a thread of the pool, where forking is cheap.
+fn in_pool<T: Send>(nodes: usize, work: impl FnOnce() -> T + Send) -> T {
+    if nodes < 8000 { work() } else { rayon::scope(|_| work()) }
+}
+
+impl<const D: usize> Run<D> {
+    pub fn time(&self) -> f64 {
+        self.now.point.time
+    }
+
+    /// The number of values of `u`, with which the unknowns begin.
+    fn u_len(&self) -> usize {
+        self.problem.fields.len() * self.space.dof_count()
+    }
+
+    fn u(&self) -> &[f64] {
+        &self.now.point.y[..self.u_len()]
+    }
+
+    fn curvature(&self) -> Curvature<D> {
+        let (mesh, sizes) = (&self.now.mesh, ranges(self.u(), self.space.dof_count()));
+        curvature(self.recovery.get_or_init(|| Recovery::new(mesh)), mesh, &self.space, self.u(), &sizes)
+    }
+
+    pub fn step(&mut self, stop: f64) -> Result<Step, SolverError> {
+        if !(stop > self.time() && stop.is_finite()) {
+            return Err(SolverError::input(
+                "output.times",
+                format!("{stop} is not after the time reached, {}", self.time()),
+            ));
+        }
+        let clock = Instant::now();
+        in_pool(self.space.cells().len(), || {
+            let step = self.advance(stop)?;
+            self.now.seconds += clock.elapsed().as_secs_f64();
+            self.measure_errors(step.size);
+            Ok(step)
+        })
+    }
+
+    fn advance(&mut self, stop: f64) -> Result<Step, SolverError> {
+        let (t, largest) = (self.time(), magnitude(self.u()));
+        if largest > BLOW_UP * self.now.data_size {
+            return Err(SolverError::Failed { time: t, cause: Failure::BlowUp(largest) });
+        } else if self.now.short_steps > STALL.0 {
+            return Err(SolverError::Failed {
+                time: t,
+                cause: Failure::StepCollapse { size: self.now.next_span, magnitude: largest },
+            });
+        }
+        let lag = self.motion.as_ref().map_or(f64::INFINITY, |motion| motion.longest_step(&self.now.trend));
+        let wanted = self.now.next_span.min(lag).min(self.settings.max_step.unwrap_or(f64::INFINITY));
+        let span = span_towards(stop - t, wanted);
+        let velocity = self.plan_motion(span);
+
+        // A rejected step keeps the velocities, which cuts the mesh's move back with it.
+        let tolerance = self.tolerance();
+        let accepted = control(t, span, |span| {
+            self.operator.set_interval(t, span);
+            self.stepper.attempt(&mut self.operator, &tolerance, &self.now.point, span, &mut self.trial)
+        });
+        let accepted = accepted.map_err(|error| SolverError::from_step(error, largest))?;
+        self.trial.time = if accepted.span == stop - t { stop } else { t + accepted.span };
+        if crate::motion::knob("DEBUG", 0.0) > 0.0 {
+            eprintln!("t {t:.4} {accepted:.3?}");
+        }
+        self.accept(velocity.as_deref(), accepted.span).map_err(SolverError::evaluation(t))?;
+
+        let now = &mut self.now;
+        now.next_span = accepted.next(wanted);
+        now.steps += 1.0;
+        now.rejected += accepted.rejected as f64;
+        now.short_steps =
+            if now.next_span < STALL.1 * self.settings.end { now.short_steps + 1.0 } else { 0.0 };
+        let min_element_size = if velocity.is_some() { now.mesh.min_volume() } else { now.min_element_size };
+        now.min_element_size = now.min_element_size.min(min_element_size);
+        let (time, invariants) = (now.point.time, now.invariants.clone());
+        Ok(Step { time, size: accepted.span, rejected: accepted.rejected, min_element_size, invariants })
+    }
+
+    pub fn tolerance(&self) -> Tolerance {
+        let rtol = self.settings.rtol.unwrap_or(1e-6);
+        // Some absolute tolerance is needed to start from rest.
+        let atol = self.settings.atol.unwrap_or(1e-4 * rtol * self.now.data_size);
+        Tolerance { rtol, atol, fields: self.problem.fields.len(), dofs: self.space.dof_count() }
+    }
+
+    /// Sets the operator's mesh on its way, and returns the velocities of its vertices.
+    fn plan_motion(&mut self, span: f64) -> Option<Vec<[f64; D]>> {
+        if self.motion.is_none() && (self.now.steps + 1.0) % RESOLUTION_INTERVAL != 0.0 {
+            return None;
+        }
+        let metric = phase!("metric", {
+            let curvature = self.curvature();
+            self.now.note_resolution(trust::resolution(&self.now.mesh, &curvature));
+            self.motion.as_ref()?.metric(&self.now.mesh, &curvature)
+        });
+        let velocity = self.motion.as_mut()?.plan(&self.now.mesh, &metric, &self.now.trend, span);
+        self.operator.set_mesh(&self.now.mesh, Some(&velocity));
+        Some(velocity)
+    }
+
+    /// Makes the trial the present. Nothing changes if that fails.
+    fn accept(&mut self, velocity: Option<&[[f64; D]]>, span: f64) -> Result<(), FemError> {
+        let (len, mut moved) = (self.u_len(), None);
+        if let (Some(motion), Some(velocity)) = (&mut self.motion, velocity) {
+            let ends = [&self.now.point.y[..len], &self.trial.y[..len]];
+            let trend =
+                motion.observe((&self.space, &mut self.meter), (&self.now.mesh, velocity, span), ends);
+            let mesh = advanced(&self.now.mesh, velocity, span);
+            self.meter.set_mesh(&mesh, None);
+            moved = Some((mesh, trend));
+        }
+        let _measuring = tracing::info_span!("measure").entered();
+        let is_closed = self.is_closed(span)?;
+        let correction =
+            if is_closed && self.settings.form == Form::Conservative { self.restore_energy()? } else { None };
+        let now = &mut self.now;
+        now.invariants = self.meter.invariants(self.trial.time, &self.trial.y[..len])?;
+
+        std::mem::swap(&mut now.point, &mut self.trial);
+        if let Some((mesh, trend)) = moved {
+            (now.mesh, now.trend) = (mesh, trend);
+        }
+        match correction {
+            Some(correction) => now.energy_correction = now.energy_correction.max(correction),
+            None => now.targets.clone_from(&now.invariants),
+        }
+        now.open_steps += f64::from(!is_closed);
+        trust::watch_sides(
+            &self.problem,
+            (&now.mesh, &self.space),
+            now.point.time,
+            &now.point.y[..len],
+            &mut now.sides,
+        );
+        Ok(())
+    }
+
+    /// Whether nothing entered in the trial step: no source, and all sides periodic or held at zero.
+    fn is_closed(&mut self, span: f64) -> Result<bool, FemError> {
+        let is_held = |label: usize| {
+            self.problem.fields.iter().all(|f| matches!(f.boundary[label], Condition::Dirichlet(_)))
+        };
+        if self.problem.has_source()
+            || !self.now.mesh.facets().iter().all(|facet| facet.periodic || is_held(facet.label))
+        {
+            return Ok(false);
+        }
+        let (limit, mut largest) = (AT_REST * magnitude(self.u()), 0f64);
+        for fraction in [0.0, 0.382, 1.0] {
+            self.operator.boundary_values(self.time() + fraction * span, |_, value| {
+                largest = largest.max(value.abs())
+            })?;
+            if largest > limit {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn restore_energy(&mut self) -> Result<Option<f64>, FemError> {
+        let target = |name: &str| self.problem.conserved(name).map(|index| (index, self.now.targets[index]));
+        let Some(energy) = target("energy") else { return Ok(None) };
+        let targets = Targets { energy, mass: target("mass").filter(|_| is_periodic(&self.now.mesh)) };
+        let (t, len) = (self.trial.time, self.u_len());
+        conserve::restore(&mut self.meter, t, &targets, self.space.dof_count(), &mut self.trial.y[..len])
+    }
+
+    /// Measures the errors now, and adds a step of length `span` to their integrals.
+    fn measure_errors(&mut self, span: f64) {
+        let (Progress { point, errors, .. }, n) = (&mut self.now, self.space.dof_count());
+        for ((field, errors), u) in self.problem.fields.iter().zip(errors).zip(point.y.chunks_exact(n)) {
+            if let Some(exact) = &field.exact {
+                let norms = phase!("measure", self.meter.distance(point.time, u, exact));
+                errors.l2_integral += 0.5 * span * (errors.l2 + norms.l2);
+                errors.linf_integral += 0.5 * span * (errors.linf + norms.linf);
+                (errors.l2, errors.linf) = (norms.l2, norms.linf);
+            }
+        }
+    }
+}
+
+fn is_periodic<const D: usize>(mesh: &Mesh<D>) -> bool {
+    mesh.facets().iter().all(|facet| facet.periodic)
+}

@@ -1,0 +1,97 @@
+//! The public face of a run, whatever its dimension.
+
+use crate::run::Run;
+use crate::{Domain, Frame, Problem, Report, Settings, SolverError, State, Step};
+
+/// A problem on its way from `t = 0` to the end time.
+pub struct Solver(AnyRun);
+
+enum AnyRun {
+    Line(Box<Run<1>>),
+    Plane(Box<Run<2>>),
+}
+
+macro_rules! with_run {
+    ($any:expr, $run:ident => $body:expr) => {
+        match $any {
+            AnyRun::Line($run) => $body,
+            AnyRun::Plane($run) => $body,
+        }
+    };
+}
+
+impl Solver {
+    /// Checks the problem, adapts the mesh to the initial values, and stands at `t = 0`.
+    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self, SolverError> {
+        Self::open(problem, settings, None)
+    }
+
+    /// Goes on from the [`Self::state`] of a solver with the same problem and settings.
+    pub fn resume(problem: &Problem, settings: &Settings, state: &State) -> Result<Self, SolverError> {
+        Self::open(problem, settings, Some(state))
+    }
+
+    fn open(problem: &Problem, settings: &Settings, state: Option<&State>) -> Result<Self, SolverError> {
+        Ok(Self(match &problem.domain {
+            Domain::Line(mesh) => AnyRun::Line(Box::new(Run::open(problem, mesh, settings, state)?)),
+            Domain::Plane(mesh) => AnyRun::Plane(Box::new(Run::open(problem, mesh, settings, state)?)),
+        }))
+    }
+
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        with_run!(&self.0, run => run.time())
+    }
+
+    /// Takes one step towards `stop`, and ends exactly there if it gets there. After an error the solver
+    /// still holds its last good step.
+    pub fn step(&mut self, stop: f64) -> Result<Step, SolverError> {
+        with_run!(&mut self.0, run => run.step(stop))
+    }
+
+    /// Steps up to `stop`, and shows each step to an observer.
+    pub fn advance_to(
+        &mut self,
+        stop: f64,
+        mut observer: impl FnMut(&Self, &Step),
+    ) -> Result<(), SolverError> {
+        while self.time() < stop {
+            let step = self.step(stop)?;
+            observer(self, &step);
+        }
+        Ok(())
+    }
+
+    /// What [`Self::resume`] needs.
+    pub fn state(&self) -> State {
+        with_run!(&self.0, run => run.state())
+    }
+
+    /// The mesh and the solution.
+    pub fn frame(&self) -> Frame {
+        with_run!(&self.0, run => run.frame())
+    }
+
+    /// Each field's value at a point, or `None` outside the domain.
+    pub fn probe(&self, point: &[f64]) -> Option<Vec<f64>> {
+        with_run!(&self.0, run => run.probe(point))
+    }
+
+    /// The relative and the absolute tolerance in force.
+    pub fn tolerances(&self) -> [f64; 2] {
+        let tolerance = with_run!(&self.0, run => run.tolerance());
+        [tolerance.rtol, tolerance.atol]
+    }
+
+    /// Per field, the L2 and the maximum norm of the difference from another solution, measured on this
+    /// one's mesh. NaN where the other does not cover the domain.
+    pub fn distance(&self, other: &Self) -> Vec<[f64; 2]> {
+        let functions = with_run!(&other.0, run => run.as_functions());
+        with_run!(&self.0, run => run.distances(&functions))
+    }
+
+    /// The figures of the run so far. This searches for extrema, so it is not for every step.
+    pub fn report(&self) -> Report {
+        with_run!(&self.0, run => run.report())
+    }
+}
