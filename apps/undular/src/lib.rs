@@ -3,7 +3,17 @@
 
 mod cli;
 mod commands;
+mod console;
 mod error;
+mod examples;
+mod folder;
+mod host;
+mod linked;
+mod logging;
+mod provenance;
+mod simulation;
+mod source;
+mod summary;
 
 use std::process::ExitCode;
 
@@ -16,10 +26,16 @@ pub fn command() -> clap::Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    match commands::dispatch(cli::Cli::parse()) {
+    let cli = cli::Cli::parse();
+    let timings = logging::start(cli.verbose);
+    let outcome = commands::dispatch(cli);
+    if let Some(table) = timings.and_then(|timings| timings.table()) {
+        console::note(table);
+    }
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error}");
+            console::note(format_args!("error: {error}"));
             error.exit_code()
         }
     }

@@ -1,10 +1,24 @@
 //! One module for each command.
 
+mod catalogue;
+pub mod converge;
+pub mod resume;
+pub mod run;
+pub mod sweep;
+
 use crate::cli::{Cli, Command};
 use crate::error::AppError;
+use crate::host::Host;
 
 pub fn dispatch(cli: Cli) -> Result<(), AppError> {
+    let host = || Host::new(&cli.plugins, cli.threads);
     match cli.command {
-        Command::List => Err(AppError::Input("no equations are linked in yet".into())),
+        Command::List => catalogue::list(&host()?.registry),
+        Command::Describe { name } => catalogue::describe(&name, &host()?.registry),
+        Command::Init { name } => catalogue::init(&name, &host()?.registry),
+        Command::Run(args) => run::run(&args, &host()?),
+        Command::Converge(args) => converge::run(&args, &host()?),
+        Command::Sweep(args) => sweep::run(&args, &host()?),
+        Command::Resume(args) => resume::run(&args, &host()?),
     }
 }

@@ -1,0 +1,63 @@
+//! `undular list`, `describe` and `init`.
+
+use undular_io::case::unknown;
+use undular_pde::{Plugin, Registry};
+
+use crate::error::AppError;
+use crate::{console, examples};
+
+const FURTHER_KEYS: &str = include_str!("../../cases/further-keys.txt");
+
+pub fn list(registry: &Registry) -> Result<(), AppError> {
+    let equation = |plugin: &Plugin| {
+        let about = plugin.about.lines().next().unwrap_or_default();
+        vec![format!("  {}", plugin.name), plugin.origin.to_string(), about.into()]
+    };
+    let example = |example: &examples::Example| vec![format!("  {}", example.name), example.about().into()];
+    console::print(format_args!(
+        "Equations (undular describe NAME):\n{}\n\nExamples (undular run NAME):\n{}",
+        console::table(&registry.plugins().map(equation).collect::<Vec<_>>()),
+        console::table(&examples::ALL.iter().map(example).collect::<Vec<_>>())
+    ))
+}
+
+pub fn describe(name: &str, registry: &Registry) -> Result<(), AppError> {
+    let Ok(plugin) = registry.find(name) else { return console::print(example(name, registry)?.text.trim_end()) };
+    let mut rows = vec![["  parameter", "default", "meaning"].map(String::from).to_vec()];
+    rows.extend(plugin.parameters.iter().map(|p| vec![format!("  {}", p.name), p.default.to_string(), p.help.clone()]));
+    let table = if rows.len() > 1 { console::table(&rows) } else { "It has no parameters.".into() };
+    let (origin, about) = (&plugin.origin, plugin.about.trim_end());
+    console::print(format_args!("{name} ({origin})\n\n{about}\n\n{table}\n\nA case to start from: undular init {name}"))
+}
+
+pub fn init(name: &str, registry: &Registry) -> Result<(), AppError> {
+    let text = match registry.find(name) {
+        Ok(plugin) if plugin.case.trim().is_empty() => blank_case(plugin),
+        Ok(plugin) => plugin.case.clone(),
+        Err(_) => {
+            let example = example(name, registry)?;
+            for (file, _) in example.files {
+                console::note(format_args!("this case needs {file}; `undular run {name}` leaves a copy in its results"));
+            }
+            example.text.to_owned()
+        }
+    };
+    console::print(format_args!("{}\n\n{}", text.trim_end(), FURTHER_KEYS.trim_end()))
+}
+
+fn example(name: &str, registry: &Registry) -> Result<&'static examples::Example, AppError> {
+    examples::find(name).ok_or_else(|| {
+        let equations = registry.plugins().map(|plugin| plugin.name.as_str());
+        let others = examples::ALL.iter().map(|example| example.name).filter(|name| registry.find(name).is_err());
+        AppError::Input(unknown("equation or example", name, &equations.chain(others).collect::<Vec<_>>()))
+    })
+}
+
+/// For a plugin that brings no case of its own.
+fn blank_case(plugin: &Plugin) -> String {
+    let mut text = format!("[pde]\nname = {}\n", serde_json::Value::from(plugin.name.as_str()));
+    for parameter in plugin.parameters.iter().filter(|parameter| !parameter.default.is_null()) {
+        text += &format!("{} = {}\n", parameter.name, parameter.default);
+    }
+    text + "\n[domain]\nx = [-20, 20]\nelements = 200\n\n[initial]\nu = \"exp(-x^2)\"\n\n[time]\nend = 1\n"
+}

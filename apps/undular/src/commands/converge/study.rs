@@ -1,0 +1,160 @@
+//! One case on finer and finer meshes, with a check that the errors are those of the mesh.
+
+use std::collections::BTreeMap;
+
+use undular_io::case::Domain;
+use undular_io::results::Summary;
+use undular_pde::Registry;
+use undular_setup::Setup;
+use undular_solver::Solver;
+
+use crate::error::AppError;
+use crate::source::Source;
+use crate::{console, simulation, summary};
+
+/// The finest run is repeated with tolerances this many times smaller.
+const TIGHTENING: f64 = 100.0;
+/// If that changes its error by more than this fraction, the time steps are part of the error.
+const NOTICEABLE: f64 = 0.1;
+/// Below this relative tolerance, round-off takes over.
+const TIGHTEST: f64 = 1e-13;
+
+/// Errors by field and norm.
+pub type Norms = BTreeMap<String, Vec<(&'static str, f64)>>;
+
+pub struct Row {
+    pub summary: Summary,
+    /// Against the exact solution or, if the case has none, against the next finer run.
+    pub errors: Norms,
+}
+
+pub struct Study {
+    pub rows: Vec<Row>,
+    pub has_exact: bool,
+    pub finest: Setup,
+    pub warnings: Vec<String>,
+    /// Why the rows end early.
+    pub failure: Option<AppError>,
+}
+
+impl Study {
+    /// The `p` in `error ∝ hᵖ` between a row and the one before it, for the norm at `index`.
+    pub fn order(&self, row: usize, field: &str, index: usize) -> Option<f64> {
+        let (coarse, fine) = (&self.rows[row.checked_sub(1)?], &self.rows[row]);
+        let gain = coarse.errors.get(field)?[index].1 / fine.errors.get(field)?[index].1;
+        let refinement = fine.summary.elements as f64 / coarse.summary.elements as f64;
+        let dim = self.finest.problem.equation.signature().dim as f64;
+        Some(dim * gain.ln() / refinement.ln()).filter(|order| order.is_finite())
+    }
+}
+
+/// Unless the case sets its own tolerances, they are tightened until they no longer matter.
+pub fn run(source: &Source, elements: &[u64], registry: &Registry) -> Result<Study, AppError> {
+    let mut source = source.clone();
+    let mut may_tighten = None;
+    loop {
+        let (mut study, mut solvers) = solve_all(&source, elements, registry)?;
+        if study.failure.is_some() {
+            return Ok(study);
+        }
+        let time = &study.finest.case.time;
+        let may_tighten = *may_tighten.get_or_insert(time.rtol.is_none() && time.atol.is_none());
+        let Some(finest) = solvers.pop() else { return Ok(study) };
+        let [rtol, atol] = finest.tolerances().map(|tolerance| tolerance / TIGHTENING);
+        if rtol < TIGHTEST {
+            return Ok(study);
+        }
+        source.set("converge", "time.rtol", &format!("{rtol:.2e}"))?;
+        source.set("converge", "time.atol", &format!("{atol:.2e}"))?;
+        let tighter = sized(&source, elements.iter().max().unwrap_or(&1), registry)?;
+        let change = match solve(&tighter) {
+            Ok(control) => change(&study, &tighter, &control, solvers.last()),
+            Err(error) => {
+                study.warnings.push(format!("the time steps' share of the errors is unknown: with time.rtol = {rtol:.0e}, {error}"));
+                return Ok(study);
+            }
+        };
+        if change <= NOTICEABLE {
+            return Ok(study);
+        }
+        let finding = format!("time.rtol = {rtol:.0e} and time.atol = {atol:.0e} change the last error by {:.0}%", 100.0 * change);
+        if !may_tighten {
+            study.warnings.push(format!("the time steps may hide the order in space: {finding}"));
+            return Ok(study);
+        }
+        console::note(format_args!("{finding}; starting again with those"));
+    }
+}
+
+fn sized(source: &Source, elements: &u64, registry: &Registry) -> Result<Setup, AppError> {
+    let mut source = source.clone();
+    source.set("--elements", "domain.elements", &elements.to_string())?;
+    source.prepare(registry)
+}
+
+fn solve(setup: &Setup) -> Result<Solver, AppError> {
+    simulation::solve(setup, &console::progress_bar(simulation::TICKS))
+}
+
+fn solve_all(source: &Source, elements: &[u64], registry: &Registry) -> Result<(Study, Vec<Solver>), AppError> {
+    let mut elements = elements.to_vec();
+    elements.sort_unstable();
+    elements.dedup();
+    if let Ok(Domain::File(path)) = source.prepare(registry).map(|setup| setup.case.domain) {
+        return Err(AppError::Input(format!(
+            "--elements cannot refine {path}; make finer meshes with Gmsh and use `undular sweep --vary domain.file=...`"
+        )));
+    }
+    let [.., _, most] = elements[..] else {
+        return Err(AppError::input("--elements needs at least two different numbers, as in 20,40,80"));
+    };
+    let finest = sized(source, &most, registry)?;
+    let has_exact = !finest.case.exact.is_empty();
+    let mut study = Study { rows: Vec::new(), has_exact, warnings: finest.warnings.clone(), finest, failure: None };
+    let mut solvers: Vec<Solver> = Vec::new();
+    for count in &elements {
+        let setup = sized(source, count, registry)?;
+        let solver = match solve(&setup) {
+            Err(AppError::Failed(cause)) => {
+                let failure = AppError::Failed(format!("with {count} elements, {cause}"));
+                if study.rows.is_empty() {
+                    return Err(failure);
+                }
+                study.failure = Some(failure);
+                break;
+            }
+            solver => solver?,
+        };
+        let summary = summary::of(&setup, &solver);
+        if let (false, Some(coarser), Some(row)) = (has_exact, solvers.last(), study.rows.last_mut()) {
+            row.errors = differences(&setup, coarser, &solver);
+        }
+        study.rows.push(Row { errors: exact_errors(&summary), summary });
+        solvers.push(solver);
+    }
+    Ok((study, solvers))
+}
+
+fn exact_errors(summary: &Summary) -> Norms {
+    let errors = summary.fields.iter().filter_map(|(name, field)| Some((name.clone(), field.error?)));
+    let norms = errors.map(|(name, e)| {
+        (name, vec![("l2", e.l2), ("linf", e.linf), ("l2_integral", e.l2_integral), ("linf_integral", e.linf_integral)])
+    });
+    norms.collect()
+}
+
+fn differences(setup: &Setup, coarse: &Solver, fine: &Solver) -> Norms {
+    let names = setup.problem.equation.signature().fields.iter().cloned();
+    names.zip(fine.distance(coarse)).map(|(name, [l2, linf])| (name, vec![("l2", l2), ("linf", linf)])).collect()
+}
+
+/// The greatest relative change in the last L2 errors when `control` takes the finest run's place.
+fn change(study: &Study, setup: &Setup, control: &Solver, second_finest: Option<&Solver>) -> f64 {
+    let after = match second_finest {
+        Some(coarser) if !study.has_exact => differences(setup, coarser, control),
+        _ => exact_errors(&summary::of(setup, control)),
+    };
+    let before = study.rows.iter().map(|row| &row.errors).rfind(|errors| !errors.is_empty());
+    let changes = before.into_iter().flat_map(|before| before.values().zip(after.values()));
+    changes.map(|(before, after)| (after[0].1 / before[0].1 - 1.0).abs()).fold(0.0, f64::max)
+}

@@ -1,0 +1,67 @@
+//! `undular run`.
+
+use std::path::Path;
+
+use undular_io::results::{Status, Summary};
+
+use crate::error::AppError;
+use crate::folder::{OutArgs, PROVENANCE};
+use crate::host::Host;
+use crate::provenance::Provenance;
+use crate::simulation::{self, CheckpointArgs, Run};
+use crate::source::CaseArgs;
+use crate::{console, summary};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    case: CaseArgs,
+    #[command(flatten)]
+    out: OutArgs,
+    /// Print the summary as JSON, and nothing else, on standard output
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    checkpoints: CheckpointArgs,
+}
+
+pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
+    let source = args.case.load(&host.registry)?;
+    let setup = source.prepare(&host.registry)?;
+    args.out.check(PROVENANCE)?;
+    let provenance = Provenance::of(&setup)?;
+    let bar = console::progress_bar(simulation::TICKS);
+    bar.set_message("adapting the mesh");
+    // The solver has the last word on the input, and a bad case must not cost earlier results.
+    let solver = match simulation::new_solver(&setup) {
+        Err(refusal @ AppError::Input(_)) => return Err(refusal),
+        solver => solver,
+    };
+    host.catch_signals();
+    let folder = args.out.claim(&source.name, PROVENANCE)?;
+    folder.begin_run(&setup, &provenance)?;
+    let outcome = match solver {
+        Ok(solver) => Run::start(&setup, &folder, provenance, solver).and_then(|run| run.finish(host, &args.checkpoints, &bar)),
+        Err(failure) => simulation::record_false_start(&setup, &folder, failure.to_string()),
+    };
+    drop(bar);
+    report(outcome, &folder.dir, args.json, host)
+}
+
+/// Prints a run's summary, and turns its status into the command's.
+pub fn report(outcome: Result<Summary, AppError>, dir: &Path, json: bool, host: &Host) -> Result<(), AppError> {
+    let resume = host.resume_command(dir);
+    let summary = outcome.map_err(|error| error.with_remedy(&resume))?;
+    if json {
+        console::print(summary.to_json())?;
+    } else if summary.status == Status::Ok {
+        console::print(format_args!("{}\nresults in {}", summary::describe(&summary), dir.display()))?;
+    }
+    console::warn(&summary.warnings);
+    let cause = summary.cause.unwrap_or_default();
+    match summary.status {
+        Status::Ok => Ok(()),
+        Status::Interrupted => Err(AppError::Interrupted(format!("{cause}; continue with: {resume}"))),
+        _ => Err(AppError::Failed(format!("{cause}\nWhat was computed is in {}", dir.display()))),
+    }
+}

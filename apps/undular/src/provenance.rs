@@ -1,0 +1,80 @@
+//! `provenance.json`: which release, plugin and input files made a result.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use undular_io::atomic::{self, FileError};
+use undular_pde::Origin;
+use undular_setup::Setup;
+
+use crate::error::AppError;
+
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// The version of the JSON files that the commands themselves write.
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Provenance {
+    format: u32,
+    pub version: String,
+    pub command: Vec<String>,
+    /// The shared library that held the equation, unless that was built in.
+    pub plugin: Option<PathBuf>,
+    pub checksums: Checksums,
+}
+
+/// The CRC-32 of all that decides a result, but for the release: the case, its files and the plugin.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checksums(BTreeMap<String, u32>);
+
+impl Provenance {
+    pub fn of(setup: &Setup) -> Result<Self, AppError> {
+        let plugin = if let Origin::Library(path) = &setup.plugin.origin { Some(path) } else { None };
+        let mut checksums = BTreeMap::from([("case.toml".to_owned(), crc32fast::hash(setup.resolved().as_bytes()))]);
+        checksums.extend(setup.inputs.iter().map(|input| (input.copy.clone(), crc32fast::hash(&input.bytes))));
+        if let Some(path) = plugin {
+            let library = fs::read(path).map_err(FileError::during("read", path))?;
+            checksums.insert("the plugin".into(), crc32fast::hash(&library));
+        }
+        Ok(Self {
+            format: FORMAT,
+            version: VERSION.into(),
+            command: std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect(),
+            plugin: plugin.map(|path| path.to_string_lossy().into_owned().into()),
+            checksums: Checksums(checksums),
+        })
+    }
+}
+
+impl Checksums {
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(name)
+    }
+
+    /// The name of something that is not the same in both.
+    pub fn difference<'a>(&'a self, other: &'a Self) -> Option<&'a str> {
+        self.0.keys().chain(other.0.keys()).find(|name| self.0.get(*name) != other.0.get(*name)).map(String::as_str)
+    }
+}
+
+pub fn write_json(path: &Path, value: &impl Serialize) -> Result<(), FileError> {
+    atomic::write(path, |file| {
+        serde_json::to_writer_pretty(&mut *file, value)?;
+        writeln!(file)
+    })
+}
+
+/// Reads a file that [`write_json`] wrote, with a `format` key that this release knows.
+pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T, AppError> {
+    let bytes = fs::read(path).map_err(FileError::during("read", path)).map_err(AppError::input)?;
+    let damaged = |error| AppError::Input(format!("{} is damaged: {error}", path.display()));
+    let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+    if value["format"].as_u64() > Some(FORMAT.into()) {
+        return Err(AppError::Input(format!("{} is from a later release; update undular", path.display())));
+    }
+    serde_json::from_value(value).map_err(damaged)
+}

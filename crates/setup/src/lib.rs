@@ -1,0 +1,79 @@
+//! From a case file to a checked problem: the equation by name, the mesh, and each field's functions.
+//!
+//! To vary a case, clone its [`Document`], [`Document::set`] a key and [`prepare`] it again.
+
+mod domain;
+mod fields;
+mod files;
+mod resolved;
+
+use std::time::Instant;
+
+use undular_io::case::{Case, CaseError, Document};
+use undular_pde::{Context, Plugin, PluginError, Registry};
+use undular_solver::{Form, Integrator, MeshMode, Problem, Settings};
+
+pub use files::{Files, InputFile};
+
+/// All that a run needs.
+#[non_exhaustive]
+pub struct Setup {
+    /// The case as it was given.
+    pub document: Document,
+    /// What it means.
+    pub case: Case,
+    /// The plugin that provides the equation.
+    pub plugin: Plugin,
+    /// For the solver.
+    pub problem: Problem,
+    /// For the solver.
+    pub settings: Settings,
+    /// The mesh and CSV files that were read.
+    pub inputs: Vec<InputFile>,
+    /// What is allowed but probably not meant.
+    pub warnings: Vec<String>,
+    /// The time that [`prepare`] took.
+    pub seconds: f64,
+}
+
+/// Checks a case against its equation and its mesh, and builds the problem.
+pub fn prepare(document: &Document, files: &Files, registry: &Registry) -> Result<Setup, CaseError> {
+    let start = Instant::now();
+    let plugin = registry.find(document.pde()?).map_err(|error| CaseError::new("pde.name", error.to_string()))?;
+    let numeric = plugin.parameters.iter().filter_map(|p| Some((p.name.as_str(), p.default.as_f64()?)));
+    let case = document.case(&numeric.collect::<Vec<_>>())?;
+    let mut reader = files::Reader::new(files);
+    let outline = domain::Outline::of(&case.domain, &mut reader)?;
+
+    let as_json = |(name, value): (&String, &toml::Value)| {
+        (name.clone(), serde_json::to_value(value).unwrap_or_default())
+    };
+    let parameters = case.parameters.iter().map(as_json).collect();
+    let context = Context::new(outline.dim()).with_constants(case.constants.iter());
+    let equation = plugin.build(&parameters, &context).map_err(parameter_error)?;
+    let names = &equation.signature().fields;
+
+    let mut region = outline.mesh(case.method.degree, names.len())?;
+    region.check_probes(&case.output.probes)?;
+    let fields = fields::build(&case, names, &mut region, &mut reader)?;
+    let (problem, settings) = (Problem::new(equation, region.domain, fields), settings(&case));
+    let seconds = start.elapsed().as_secs_f64();
+    let (document, plugin, warnings) = (document.clone(), plugin.clone(), region.warnings);
+    Ok(Setup { document, case, plugin, problem, settings, inputs: reader.inputs, warnings, seconds })
+}
+
+fn parameter_error(error: PluginError) -> CaseError {
+    CaseError::new(error.key.as_ref().map_or("pde".into(), |key| format!("pde.{key}")), error.to_string())
+}
+
+fn settings(Case { time, method, .. }: &Case) -> Settings {
+    let mut settings = Settings::new(time.end);
+    (settings.rtol, settings.atol, settings.max_step) = (time.rtol, time.atol, time.max_step);
+    settings.mesh = if method.mesh == "fixed" { MeshMode::Fixed } else { MeshMode::Moving };
+    settings.form = if method.form == "conservative" { Form::Conservative } else { Form::TwoField };
+    settings.integrator = if method.integrator == "explicit" { Integrator::Explicit } else { Integrator::Radau };
+    settings.degree = method.degree;
+    (settings.concentration, settings.smoothing, settings.tau) = (method.concentration, method.smoothing, method.tau);
+    settings.predict = method.predict.unwrap_or(settings.predict);
+    settings
+}

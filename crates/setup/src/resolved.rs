@@ -1,0 +1,49 @@
+//! A case written out so that it stands alone.
+
+use toml::{Table, Value};
+use undular_io::case::FORMAT;
+
+use crate::{InputFile, Setup};
+
+impl Setup {
+    /// The case with the command line's changes and the defaults written in, and with each path leading
+    /// to its [`InputFile::copy`]. Running it repeats the run.
+    pub fn resolved(&self) -> String {
+        let mut top = Table::from_iter([("format".to_owned(), Value::from(FORMAT as i64))]);
+        top.extend(self.document.table().clone());
+        let mut fill = |table: &str, key: &str, value: Value| {
+            if let Value::Table(table) = top.entry(table).or_insert_with(|| Table::new().into()) {
+                table.entry(key).or_insert(value);
+            }
+        };
+        for parameter in &self.plugin.parameters {
+            // TOML cannot say "none", which is what leaving the key out means.
+            if let Ok(default) = Value::try_from(&parameter.default) {
+                fill("pde", &parameter.name, default);
+            }
+        }
+        let (method, output) = (&self.case.method, &self.case.output);
+        fill("method", "mesh", method.mesh.into());
+        fill("method", "form", method.form.into());
+        fill("method", "degree", (method.degree as i64).into());
+        fill("method", "integrator", method.integrator.into());
+        fill("method", "predict", self.settings.predict.into());
+        if self.document.table().get("output").is_none_or(|output| output.get("times").is_none()) {
+            fill("output", "frames", (output.times.len() as i64).into());
+        }
+        fill("output", "formats", output.formats.iter().map(|format| format.name()).collect::<Vec<_>>().into());
+        for table in ["domain", "initial", "boundary"] {
+            top.get_mut(table).into_iter().for_each(|value| redirect(value, &self.inputs));
+        }
+        top.to_string()
+    }
+}
+
+fn redirect(value: &mut Value, inputs: &[InputFile]) {
+    for (key, value) in value.as_table_mut().into_iter().flatten() {
+        match inputs.iter().find(|input| key == "file" && value.as_str() == Some(&input.path)) {
+            Some(input) => *value = input.copy.as_str().into(),
+            None => redirect(value, inputs),
+        }
+    }
+}
