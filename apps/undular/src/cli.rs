@@ -12,7 +12,7 @@ Exit codes: 0 done, 1 the computation failed, 2 bad input, 130 interrupted.";
 
 /// Solves PDEs with mixed space-time derivatives by finite elements on a moving mesh.
 #[derive(Debug, Parser)]
-#[command(name = "undular", version, after_help = AFTER_HELP)]
+#[command(name = "undular", bin_name = "undular", version, after_help = AFTER_HELP)]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
