@@ -56,7 +56,11 @@ fn a_pulse_laps_a_periodic_domain_and_keeps_its_mass() {
 
 #[test]
 fn plane_waves_are_more_accurate_on_a_moving_mesh() {
-    let solve = |mesh| scratch().solve(&format!("plane-waves-2d --set domain.elements=1600 --set time.end=5 --set method.mesh={mesh}"));
+    let solve = |mesh| {
+        scratch().solve(&format!(
+            "plane-waves-2d --set domain.elements=1600 --set time.end=5 --set method.mesh={mesh}"
+        ))
+    };
     assert_gain(&solve("moving"), &solve("fixed"), LINF_INTEGRAL, 0.5);
 }
 
@@ -70,7 +74,9 @@ fn a_manufactured_solution_in_two_dimensions_converges_at_order_two() {
 #[test]
 fn two_phase_flow_overshoots_to_its_plateau() {
     let summary = scratch().solve("buckley-leverett");
-    for (probe, value, tolerance) in [(0, 0.66, 2e-3), (1, 0.71309, 1e-3), (2, 0.532, 0.05), (4, 0.0047, 5e-3)] {
+    for (probe, value, tolerance) in
+        [(0, 0.66, 2e-3), (1, 0.71309, 1e-3), (2, 0.532, 0.05), (4, 0.0047, 5e-3)]
+    {
         assert_near(&summary, &format!("fields.u.probes.{probe}"), value, tolerance);
     }
 }
@@ -85,12 +91,22 @@ fn a_system_of_two_fields_converges_at_order_two() {
 
 #[test]
 fn an_equation_typed_as_formulas_converges_to_its_exact_front() {
-    assert_gain(&scratch().solve("bbm-burgers"), &scratch().solve("bbm-burgers --set domain.elements=50"), L2, 0.33);
+    assert_gain(
+        &scratch().solve("bbm-burgers"),
+        &scratch().solve("bbm-burgers --set domain.elements=50"),
+        L2,
+        0.33,
+    );
 }
 
 #[test]
 fn a_moving_mesh_helps_in_a_domain_that_is_not_convex() {
-    assert_gain(&scratch().solve("l-shape"), &scratch().solve("l-shape --set method.mesh=fixed"), L2_INTEGRAL, 0.7);
+    assert_gain(
+        &scratch().solve("l-shape"),
+        &scratch().solve("l-shape --set method.mesh=fixed"),
+        L2_INTEGRAL,
+        0.7,
+    );
 }
 
 #[test]
@@ -106,7 +122,10 @@ fn the_conservative_form_keeps_the_energy() {
 fn each_degree_converges_at_its_order() {
     for (degree, ratio) in [(2, 0.16), (3, 0.085), (4, 0.045)] {
         let tight = "--set time.rtol=1e-10 --set time.atol=1e-12";
-        let solve = |n| scratch().solve(&format!("soliton --set method.degree={degree} --set domain.elements={n} {tight}"));
+        let solve = |n| {
+            scratch()
+                .solve(&format!("soliton --set method.degree={degree} --set domain.elements={n} {tight}"))
+        };
         assert_gain(&solve(80), &solve(40), L2, ratio);
     }
 }

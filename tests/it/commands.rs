@@ -31,7 +31,8 @@ fn every_example_starts() {
     let examples = listed("Examples");
     assert!(examples.len() >= 13);
     for name in examples {
-        let summary = scratch().solve(&format!("{name} --set time.end=1e-4 --set output.frames=1 --set method.mesh=fixed"));
+        let summary = scratch()
+            .solve(&format!("{name} --set time.end=1e-4 --set output.frames=1 --set method.mesh=fixed"));
         assert_eq!(summary["status"], "ok");
     }
 }
@@ -42,13 +43,19 @@ fn a_run_leaves_its_summary_frames_case_and_version() {
     let outcome = scratch.undular("run soliton --set domain.elements=40 --out out --json").exits(0);
     let summary = outcome.json();
     assert_eq!(summary, scratch.json("out/summary.json"));
-    assert_eq!((figure(&summary, "format"), figure(&summary, "time"), figure(&summary, "elements")), (1.0, 20.0, 40.0));
+    assert_eq!(
+        (figure(&summary, "format"), figure(&summary, "time"), figure(&summary, "elements")),
+        (1.0, 20.0, 40.0)
+    );
     assert_near(&summary, "fields.u.max_at.0", 62.0, 1.0);
     assert_eq!(scratch.tree("out/frames").len(), 21);
     assert_eq!(scratch.read("out/solution.csv").lines().count(), 42);
     assert_eq!(scratch.json("out/provenance.json")["version"], env!("CARGO_PKG_VERSION"));
     let case = scratch.read("out/case.toml");
-    assert!(case.contains("elements = 40") && case.contains("delta = ") && case.contains("mesh = \"moving\""), "{case}");
+    assert!(
+        case.contains("elements = 40") && case.contains("delta = ") && case.contains("mesh = \"moving\""),
+        "{case}"
+    );
 }
 
 #[test]
@@ -85,9 +92,13 @@ fn another_equation_keeps_the_parameters_that_it_shares() {
 fn logs_and_timings_go_to_standard_error() {
     let scratch = scratch();
     assert_eq!(scratch.undular("run soliton").exits(0).stderr, "");
-    let verbose = scratch.undular("run soliton --json -v").exits(0).says(&["frame", "phase", "residual", "mesh", "total"]);
+    let verbose = scratch
+        .undular("run soliton --json -v")
+        .exits(0)
+        .says(&["frame", "phase", "residual", "mesh", "total"]);
     assert_eq!(verbose.json()["status"], "ok");
-    Outcome::from(scratch.command("run soliton").env("RUST_LOG", "undular=debug").output().unwrap()).says(&["step"]);
+    Outcome::from(scratch.command("run soliton").env("RUST_LOG", "undular=debug").output().unwrap())
+        .says(&["step"]);
 }
 
 #[test]
@@ -106,7 +117,8 @@ fn a_blow_up_exits_1_with_its_time_and_keeps_what_was_computed() {
     let case = "pde = { name = 'custom', reaction = 'u^2' }\ndomain = { x = [0, 1], elements = 10 }\n\
                 initial.u = 1\nboundary.default.u = { neumann = 0 }\ntime.end = 2";
     scratch.write("case.toml", case);
-    let summary = scratch.undular("run case.toml --out out --json").exits(1).says(&["t = ", "is in out"]).json();
+    let summary =
+        scratch.undular("run case.toml --out out --json").exits(1).says(&["t = ", "is in out"]).json();
     assert_eq!(summary["status"], "failed");
     assert_near(&summary, "time", 1.0, 0.01);
     assert!(scratch.tree("out/frames").len() >= 10);

@@ -11,7 +11,8 @@ fn orders_are_measured_against_the_exact_solution() {
     assert_eq!(scratch.read("out/convergence.csv").lines().count(), 4);
     scratch.undular("converge soliton --elements 20,40 --out out").exits(2).says(&["--force"]);
 
-    let text = scratch.undular("converge sobolev-2d --elements 64,256 --set method.mesh=fixed").exits(0).stdout;
+    let text =
+        scratch.undular("converge sobolev-2d --elements 64,256 --set method.mesh=fixed").exits(0).stdout;
     let order: f64 = text.lines().nth(3).unwrap().split_whitespace().nth(4).unwrap().parse().unwrap();
     assert!((order - 2.0).abs() < 0.2, "{text}");
 }
@@ -29,6 +30,10 @@ fn time_steps_do_not_hide_the_order_unnoticed() {
     let line = "converge soliton --elements 400,800 --set method.mesh=fixed --set method.degree=4 --set output.frames=1 --json";
     let tightened = scratch().undular(line).exits(0).says(&["starting again"]).json();
     assert_near(&tightened, "runs.1.fields.u.order.l2", 5.0, 0.3);
-    let loose = scratch().undular(&format!("{line} --set time.rtol=1e-3")).exits(0).says(&["may hide the order"]).json();
+    let loose = scratch()
+        .undular(&format!("{line} --set time.rtol=1e-3"))
+        .exits(0)
+        .says(&["may hide the order"])
+        .json();
     assert!(figure(&loose, "runs.1.fields.u.order.l2") < 4.0);
 }

@@ -19,13 +19,19 @@ fn samples(header: &str, range: std::ops::RangeInclusive<i32>, f: impl Fn(f64) -
 fn a_sampled_profile_is_as_good_as_its_formula_however_it_is_saved() {
     let scratch = scratch();
     let profile = samples("x,u", -200..=300, |x| soliton(x, 0.0));
-    let excel = format!("\u{FEFF}Gauge 7\r\n\r\n{}", profile.replace(',', ";").replace('.', ",").replace('\n', "\r\n").to_uppercase());
+    let excel = format!(
+        "\u{FEFF}Gauge 7\r\n\r\n{}",
+        profile.replace(',', ";").replace('.', ",").replace('\n', "\r\n").to_uppercase()
+    );
     scratch.write("clean.csv", &profile);
     scratch.write("excel.csv", excel.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     let clean = scratch.solve("soliton --set initial.u.file=clean.csv");
     assert_gain(&clean, &scratch.solve("soliton"), L2, 1.05);
     assert_eq!(clean["fields"], scratch.solve("soliton --set initial.u.file=excel.csv")["fields"]);
-    scratch.undular("run soliton --set initial.u.file=clean.csv --set domain.x=[0,200]").exits(2).says(&["cover 0 to 200"]);
+    scratch
+        .undular("run soliton --set initial.u.file=clean.csv --set domain.x=[0,200]")
+        .exits(2)
+        .says(&["cover 0 to 200"]);
 }
 
 #[test]
@@ -35,7 +41,10 @@ fn a_time_series_lets_a_wave_in_through_the_boundary() {
     let case = "soliton --set domain.x=[45,150]";
     let gauge = r#"--set boundary.left.u={file="gauge.csv",column="level"}"#;
     assert_gain(&scratch.solve(&format!("{case} {gauge}")), &scratch.solve(case), L2, 1.05);
-    scratch.undular(&format!("run {case} {gauge} --set time.end=30")).exits(2).says(&["covers t from 0 to 20"]);
+    scratch
+        .undular(&format!("run {case} {gauge} --set time.end=30"))
+        .exits(2)
+        .says(&["covers t from 0 to 20"]);
 }
 
 #[test]
@@ -43,9 +52,17 @@ fn a_gridded_profile_is_as_good_as_its_formula() {
     let scratch = scratch();
     let points = (0..=20).flat_map(|i| (0..=25).map(move |j| (f64::from(i) / 20.0, f64::from(j) / 25.0)));
     let hill = |x: f64| (std::f64::consts::PI * x).sin();
-    scratch.write("grid.csv", points.fold("x,y,u\n".to_owned(), |text, (x, y)| text + &format!("{x},{y},{}\n", hill(x) * hill(y))));
+    scratch.write(
+        "grid.csv",
+        points.fold("x,y,u\n".to_owned(), |text, (x, y)| text + &format!("{x},{y},{}\n", hill(x) * hill(y))),
+    );
     let case = "sobolev-2d --set domain.elements=256 --set time.end=0.1 --set output.frames=1";
-    assert_gain(&scratch.solve(&format!("{case} --set initial.u.file=grid.csv")), &scratch.solve(case), L2, 1.05);
+    assert_gain(
+        &scratch.solve(&format!("{case} --set initial.u.file=grid.csv")),
+        &scratch.solve(case),
+        L2,
+        1.05,
+    );
 }
 
 #[test]
@@ -58,7 +75,10 @@ fn conditions_are_per_side_with_a_default_for_the_rest() {
     let summary = scratch.solve("case.toml");
     assert_near(&summary, "fields.u.probes.0", 2.0, 1e-12);
     assert_near(&summary, "fields.u.probes.1", 5.0, 1e-3);
-    scratch.undular(r#"run case.toml --set domain.periodic=["x"]"#).exits(0).says(&["boundary.left has no effect"]);
+    scratch
+        .undular(r#"run case.toml --set domain.periodic=["x"]"#)
+        .exits(0)
+        .says(&["boundary.left has no effect"]);
 }
 
 fn basin(mesh: &str) -> Scratch {
@@ -104,14 +124,19 @@ fn overlapping_and_unnamed_groups_take_their_own_conditions() {
     for probe in 0..5 {
         assert_near(&summary, &format!("fields.u.probes.{probe}"), f64::from(probe + 1), 1e-9);
     }
-    scratch.undular("run site/case.toml --set boundary.corner.u=9").exits(2).says(&["'corner'", "'outer wall'", "overlap"]);
+    scratch.undular("run site/case.toml --set boundary.corner.u=9").exits(2).says(&[
+        "'corner'",
+        "'outer wall'",
+        "overlap",
+    ]);
     scratch.undular("run site/case.toml --set boundary.transect.u=9").exits(2).says(&["inside the domain"]);
 }
 
 #[test]
 fn a_one_dimensional_mesh_comes_from_gmsh_too() {
     let scratch = basin("channel");
-    let summary = scratch.solve("soliton --set domain.file=site/basin.msh --set exact.u=0.5 --set boundary.weir.u=0.5");
+    let summary =
+        scratch.solve("soliton --set domain.file=site/basin.msh --set exact.u=0.5 --set boundary.weir.u=0.5");
     assert_below(&summary, L2, 1e-10);
     assert!(figure(&summary, "elements") > 10.0);
 }

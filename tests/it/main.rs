@@ -13,5 +13,7 @@ mod sweep;
 use undular_tests::Scratch;
 
 fn scratch() -> Scratch {
-    Scratch::new(std::env::var_os("UNDULAR_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_undular-under-test").into()))
+    Scratch::new(
+        std::env::var_os("UNDULAR_PROGRAM").unwrap_or(env!("CARGO_BIN_EXE_undular-under-test").into()),
+    )
 }

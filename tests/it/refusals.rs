@@ -46,7 +46,9 @@ fn each_mistake_is_named_with_its_fix() {
 fn a_mistake_that_only_the_equation_or_the_solver_finds_has_its_line_too() {
     let scratch = scratch();
     let case = scratch.undular("init maxwellian").stdout;
-    for (good, bad, place) in [("mu = 0.5\n", "mu = -1\n", "line 6: pde.mu"), ("\"exp(", "\"log(", "line 13: initial.u")] {
+    for (good, bad, place) in
+        [("mu = 0.5\n", "mu = -1\n", "line 6: pde.mu"), ("\"exp(", "\"log(", "line 13: initial.u")]
+    {
         scratch.write("bad.toml", case.replacen(good, bad, 1));
         scratch.undular("run bad.toml").exits(2).says(&["bad.toml", place, bad.trim()]);
     }
@@ -59,5 +61,8 @@ fn oversized_files_and_formulas_are_refused() {
     for line in ["run huge", "run soliton --set domain.file=huge", "run soliton --set initial.u.file=huge"] {
         scratch.undular(line).exits(2).says(&["limit of"]);
     }
-    scratch.undular(&format!("run soliton --set initial.u={}x{}", "(".repeat(5000), ")".repeat(5000))).exits(2).says(&["initial.u", "100"]);
+    scratch
+        .undular(&format!("run soliton --set initial.u={}x{}", "(".repeat(5000), ")".repeat(5000)))
+        .exits(2)
+        .says(&["initial.u", "100"]);
 }

@@ -31,15 +31,29 @@ fn assert_same(scratch: &Scratch, dir: &str, reference: &str) {
 /// Starts a command and reads its log up to a step. It cannot get far past that, since it blocks once
 /// the pipe is full.
 fn held_at_step(scratch: &Scratch, line: &str, step: usize) -> Child {
-    let mut child = scratch.command(&format!("{line} -vv")).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = scratch
+        .command(&format!("{line} -vv"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let log = BufReader::new(child.stderr.as_mut().unwrap()).lines().map(Result::unwrap);
-    assert!(log.filter(|line| line.contains("undular::simulation: step")).nth(step).is_some(), "it ended early");
+    assert!(
+        log.filter(|line| line.contains("undular::simulation: step")).nth(step).is_some(),
+        "it ended early"
+    );
     child
 }
 
 fn signal_at_step(scratch: &Scratch, line: &str, step: usize, signal: &str) -> Outcome {
     let child = held_at_step(scratch, line, step);
-    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{signal} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
     child.wait_with_output().unwrap().into()
 }
 
@@ -87,7 +101,9 @@ fn after_a_failed_write_with_every_method() {
         scratch.solve(&format!("{case} --out {whole}"));
         let blocks = scratch.path(&format!("{whole}/states.bin")).metadata().unwrap().len() / 512 / 2;
         let mut limited = Command::new("sh");
-        limited.args(["-c", &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\"")]).arg(scratch.program());
+        limited
+            .args(["-c", &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" \"$@\"")])
+            .arg(scratch.program());
         limited.args(format!("run {case} --out {broken} --checkpoint-every 0").split_whitespace());
         let outcome = Outcome::from(limited.current_dir(scratch.path(".")).output().unwrap());
         outcome.exits(1).says(&["cannot write", "undular resume"]);

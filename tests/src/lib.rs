@@ -111,7 +111,11 @@ impl Outcome {
     /// Asserts that standard error has each of `phrases`.
     #[track_caller]
     pub fn says(self, phrases: &[&str]) -> Self {
-        assert!(phrases.iter().all(|phrase| self.stderr.contains(phrase)), "{phrases:?} not in: {}", self.stderr);
+        assert!(
+            phrases.iter().all(|phrase| self.stderr.contains(phrase)),
+            "{phrases:?} not in: {}",
+            self.stderr
+        );
         self
     }
 

@@ -6,7 +6,8 @@ use clap::{ArgAction, Parser, Subcommand};
 
 use crate::commands::{converge, resume, run, sweep};
 
-const AFTER_HELP: &str = "Start with `undular run soliton`, or `undular init rlw > case.toml` for a case of your own.
+const AFTER_HELP: &str =
+    "Start with `undular run soliton`, or `undular init rlw > case.toml` for a case of your own.
 
 Exit codes: 0 done, 1 the computation failed, 2 bad input, 130 interrupted.";
 

@@ -42,7 +42,8 @@ pub fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| rows.iter().filter_map(|row| Some(row.get(column)?.chars().count())).max();
     let widths: Vec<usize> = (0..).map_while(width).collect();
     let line = |row: &Vec<String>| {
-        let pad = |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count());
+        let pad =
+            |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count());
         row.iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")
@@ -51,7 +52,11 @@ pub fn table(rows: &[Vec<String>]) -> String {
 /// Six significant digits, without needless zeros.
 pub fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// A path as one word of a shell command.
@@ -69,8 +74,11 @@ pub fn shell_word(path: &Path) -> String {
 pub fn write_csv(file: impl Write, rows: impl IntoIterator<Item = Vec<String>>) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(file);
     for row in rows {
-        let is_formula = |cell: &str| cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();
-        writer.write_record(row.into_iter().map(|cell| if is_formula(&cell) { format!("'{cell}") } else { cell }))?;
+        let is_formula =
+            |cell: &str| cell.starts_with(['=', '+', '-', '@', '\t', '\r']) && cell.parse::<f64>().is_err();
+        writer.write_record(
+            row.into_iter().map(|cell| if is_formula(&cell) { format!("'{cell}") } else { cell }),
+        )?;
     }
     writer.flush()
 }

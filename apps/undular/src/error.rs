@@ -23,7 +23,9 @@ impl AppError {
     /// Adds to a failure to write, such as a full disk, the `command` that continues afterwards.
     pub fn with_remedy(self, command: &str) -> Self {
         match self {
-            Self::Failed(cause) => Self::Failed(format!("{cause}\nOnce that is put right, continue with: {command}")),
+            Self::Failed(cause) => {
+                Self::Failed(format!("{cause}\nOnce that is put right, continue with: {command}"))
+            }
             other => other,
         }
     }

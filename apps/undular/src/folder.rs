@@ -37,8 +37,13 @@ impl OutArgs {
         if self.force {
             return Ok(());
         }
-        let is_unfinished = marker == PROVENANCE && !results::Summary::read(dir).is_ok_and(|s| s.status != results::Status::Interrupted);
-        let resume = if is_unfinished { format!(", or finish them with `undular resume {}`", shell_word(dir)) } else { String::new() };
+        let is_unfinished = marker == PROVENANCE
+            && !results::Summary::read(dir).is_ok_and(|s| s.status != results::Status::Interrupted);
+        let resume = if is_unfinished {
+            format!(", or finish them with `undular resume {}`", shell_word(dir))
+        } else {
+            String::new()
+        };
         Err(AppError::Input(format!(
             "{} already holds results; choose another --out, or replace them with --force{resume}",
             dir.display()
@@ -57,7 +62,9 @@ impl OutArgs {
         let mut dir = parent.join(name);
         for number in 2.. {
             match fs::create_dir(&dir) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => dir = parent.join(format!("{name}-{number}")),
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                    dir = parent.join(format!("{name}-{number}"))
+                }
                 outcome => {
                     outcome.map_err(FileError::during("create", &dir))?;
                     break;
@@ -72,7 +79,10 @@ impl OutArgs {
 pub fn require_empty(dir: &Path) -> Result<(), AppError> {
     let is_visible = |entry: fs::DirEntry| !entry.file_name().to_string_lossy().starts_with('.');
     match fs::read_dir(dir).map(|entries| entries.flatten().any(is_visible)) {
-        Ok(true) => Err(AppError::Input(format!("{} holds other files; give --out a new or empty folder", dir.display()))),
+        Ok(true) => Err(AppError::Input(format!(
+            "{} holds other files; give --out a new or empty folder",
+            dir.display()
+        ))),
         Err(error) if error.kind() != io::ErrorKind::NotFound => {
             Err(AppError::Input(format!("cannot use {} as a folder: {error}", dir.display())))
         }
@@ -81,9 +91,11 @@ pub fn require_empty(dir: &Path) -> Result<(), AppError> {
 }
 
 fn create(dir: &Path) -> Result<(), AppError> {
-    fs::create_dir_all(dir).map_err(FileError::during("create", dir)).map_err(|error| match error.cause.kind() {
-        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => error.into(),
-        _ => AppError::Input(format!("{error}; choose another --out")),
+    fs::create_dir_all(dir).map_err(FileError::during("create", dir)).map_err(|error| {
+        match error.cause.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => error.into(),
+            _ => AppError::Input(format!("{error}; choose another --out")),
+        }
     })
 }
 
@@ -96,14 +108,16 @@ pub fn remove(path: &Path) -> Result<(), FileError> {
 
 /// Writes copies of the input files, and then the resolved case, whose paths lead to them.
 pub fn write_case(dir: &Path, setup: &Setup) -> Result<(), AppError> {
-        for input in &setup.inputs {
-            let path = dir.join(&input.copy);
-            path.parent().map_or(Ok(()), create)?;
-            atomic::write(&path, |file| file.write_all(&input.bytes))?;
-        }
-        let version = provenance::VERSION;
-        Ok(atomic::write(&dir.join(CASE), |file| write!(file, "# As run by undular {version}.\n{}", setup.resolved()))?)
+    for input in &setup.inputs {
+        let path = dir.join(&input.copy);
+        path.parent().map_or(Ok(()), create)?;
+        atomic::write(&path, |file| file.write_all(&input.bytes))?;
     }
+    let version = provenance::VERSION;
+    Ok(atomic::write(&dir.join(CASE), |file| {
+        write!(file, "# As run by undular {version}.\n{}", setup.resolved())
+    })?)
+}
 
 /// A folder that no other undular process writes to. The system drops the lock however this one ends.
 pub struct Folder {
@@ -115,7 +129,11 @@ impl Folder {
     fn open(dir: &Path) -> Result<Self, AppError> {
         create(dir)?;
         let path = dir.join(LOCK);
-        let lock = File::options().append(true).create(true).open(&path).map_err(FileError::during("create", &path))?;
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open(&path)
+            .map_err(FileError::during("create", &path))?;
         Ok(Self { dir: dir.to_owned(), lock })
     }
 
@@ -142,7 +160,8 @@ impl Folder {
         results::clear(&self.dir)?;
         if let Ok(earlier) = provenance::read_json::<Provenance>(&self.dir.join(PROVENANCE)) {
             let copies = fs::read_dir(self.dir.join("inputs")).into_iter().flatten().flatten();
-            let mut stale = copies.filter(|copy| earlier.checksums.has(&format!("inputs/{}", copy.file_name().display())));
+            let mut stale = copies
+                .filter(|copy| earlier.checksums.has(&format!("inputs/{}", copy.file_name().display())));
             stale.try_for_each(|copy| remove(&copy.path()))?;
         }
         provenance::write_json(&self.dir.join(PROVENANCE), provenance)?;
@@ -152,7 +171,11 @@ impl Folder {
     /// Removes what a killed process had half written.
     pub fn sweep_partial_files(&self) {
         for entry in fs::read_dir(&self.dir).into_iter().flatten().flatten() {
-            if entry.file_name().to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(".partial")) {
+            if entry
+                .file_name()
+                .to_str()
+                .is_some_and(|name| name.starts_with('.') && name.ends_with(".partial"))
+            {
                 // A leftover that stays does no harm.
                 let _ = fs::remove_file(entry.path());
             }

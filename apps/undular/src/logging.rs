@@ -75,7 +75,12 @@ impl Timings {
         let counted = phases.iter().map(|&(_, (_, time))| time).reduce(|a, b| a + b)?;
         let row = |name: &str, calls: String, time: Duration| {
             let share = 100.0 * time.div_duration_f64(wall);
-            vec![name.into(), format!("{calls:>8}"), format!("{:9.4}", time.as_secs_f64()), format!("{share:5.1}%")]
+            vec![
+                name.into(),
+                format!("{calls:>8}"),
+                format!("{:9.4}", time.as_secs_f64()),
+                format!("{share:5.1}%"),
+            ]
         };
         let mut rows = vec![["phase", "   calls", "  seconds", " share"].map(String::from).to_vec()];
         rows.extend(phases.iter().map(|&(name, (calls, time))| row(name, calls.to_string(), time)));

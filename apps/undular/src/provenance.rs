@@ -34,8 +34,10 @@ pub struct Checksums(BTreeMap<String, u32>);
 impl Provenance {
     pub fn of(setup: &Setup) -> Result<Self, AppError> {
         let plugin = if let Origin::Library(path) = &setup.plugin.origin { Some(path) } else { None };
-        let mut checksums = BTreeMap::from([("case.toml".to_owned(), crc32fast::hash(setup.resolved().as_bytes()))]);
-        checksums.extend(setup.inputs.iter().map(|input| (input.copy.clone(), crc32fast::hash(&input.bytes))));
+        let mut checksums =
+            BTreeMap::from([("case.toml".to_owned(), crc32fast::hash(setup.resolved().as_bytes()))]);
+        checksums
+            .extend(setup.inputs.iter().map(|input| (input.copy.clone(), crc32fast::hash(&input.bytes))));
         if let Some(path) = plugin {
             let library = fs::read(path).map_err(FileError::during("read", path))?;
             checksums.insert("the plugin".into(), crc32fast::hash(&library));
@@ -57,7 +59,11 @@ impl Checksums {
 
     /// The name of something that is not the same in both.
     pub fn difference<'a>(&'a self, other: &'a Self) -> Option<&'a str> {
-        self.0.keys().chain(other.0.keys()).find(|name| self.0.get(*name) != other.0.get(*name)).map(String::as_str)
+        self.0
+            .keys()
+            .chain(other.0.keys())
+            .find(|name| self.0.get(*name) != other.0.get(*name))
+            .map(String::as_str)
     }
 }
 

@@ -30,7 +30,10 @@ pub struct CheckpointArgs {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).ok_or("expected seconds, 0 or more")
+    text.parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected seconds, 0 or more")
 }
 
 /// A refusal that names the key's line, or a failure that names the time.
@@ -82,11 +85,17 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     /// Records the solver's initial state.
-    pub fn start(setup: &'a Setup, folder: &'a Folder, provenance: Provenance, solver: Solver) -> Result<Self, AppError> {
+    pub fn start(
+        setup: &'a Setup,
+        folder: &'a Folder,
+        provenance: Provenance,
+        solver: Solver,
+    ) -> Result<Self, AppError> {
         let signature = setup.problem.equation.signature();
         let mut layout = Layout::new(&setup.plugin.name, signature.fields.clone(), setup.settings.end);
         layout.invariants = signature.invariants.iter().map(|invariant| invariant.name.clone()).collect();
-        (layout.probes, layout.formats) = (setup.case.output.probes.clone(), setup.case.output.formats.clone());
+        (layout.probes, layout.formats) =
+            (setup.case.output.probes.clone(), setup.case.output.formats.clone());
         let writer = Writer::create(&folder.dir, &layout)?;
         let report = solver.report();
         let first = results::Step {
@@ -109,14 +118,19 @@ impl<'a> Run<'a> {
             return Self::start(setup, folder, provenance, new_solver(setup)?);
         }
         let unusable = |problem: String| {
-            AppError::Input(format!("cannot go on from {}: {problem}; remove it to start again from t = 0", path.display()))
+            AppError::Input(format!(
+                "cannot go on from {}: {problem}; remove it to start again from t = 0",
+                path.display()
+            ))
         };
         let bytes = fs::read(&path).map_err(FileError::during("read", &path))?;
-        let (header, state) = checkpoint::parse::<Header>(&bytes).map_err(|error| unusable(error.to_string()))?;
+        let (header, state) =
+            checkpoint::parse::<Header>(&bytes).map_err(|error| unusable(error.to_string()))?;
         if let Some(name) = header.checksums.difference(&provenance.checksums) {
             return Err(unusable(format!("{name} has changed since it was written")));
         }
-        let solver = Solver::resume(&setup.problem, &setup.settings, &state).map_err(|error| unusable(error.to_string()))?;
+        let solver = Solver::resume(&setup.problem, &setup.settings, &state)
+            .map_err(|error| unusable(error.to_string()))?;
         let writer = Writer::reopen(&folder.dir, &header.position).map_err(|error| match error {
             results::ResultsError::Damaged { .. } => unusable(error.to_string()),
             _ => error.into(),
@@ -127,7 +141,12 @@ impl<'a> Run<'a> {
 
     /// Steps until the end, a failure or a signal, and writes the summary that says which it was. An
     /// error means that the folder could not be written.
-    pub fn finish(mut self, host: &Host, args: &CheckpointArgs, bar: &ProgressBar) -> Result<Summary, AppError> {
+    pub fn finish(
+        mut self,
+        host: &Host,
+        args: &CheckpointArgs,
+        bar: &ProgressBar,
+    ) -> Result<Summary, AppError> {
         let (status, cause) = self.advance(host, args.checkpoint_every, bar)?;
         let mut summary = summary::of(self.setup, &self.solver);
         (summary.status, summary.cause) = (status, cause);
@@ -139,7 +158,12 @@ impl<'a> Run<'a> {
         Ok(summary)
     }
 
-    fn advance(&mut self, host: &Host, interval: Duration, bar: &ProgressBar) -> Result<(Status, Option<String>), AppError> {
+    fn advance(
+        &mut self,
+        host: &Host,
+        interval: Duration,
+        bar: &ProgressBar,
+    ) -> Result<(Status, Option<String>), AppError> {
         let mut saved = Instant::now();
         for &stop in &self.setup.case.output.times {
             while self.solver.time() < stop {
@@ -154,12 +178,22 @@ impl<'a> Run<'a> {
                 }
                 let step = match self.solver.step(stop) {
                     Ok(step) => step,
-                    Err(error) => return Ok((Status::Failed, Some(solver_error(self.setup, error).to_string()))),
+                    Err(error) => {
+                        return Ok((Status::Failed, Some(solver_error(self.setup, error).to_string())));
+                    }
                 };
-                let (time, size, rejected, min_element_size) = (step.time, step.size, step.rejected, step.min_element_size);
+                let (time, size, rejected, min_element_size) =
+                    (step.time, step.size, step.rejected, step.min_element_size);
                 tracing::debug!(time, size, rejected, min_element_size, "step");
                 let probes = summary::probes(self.setup, &self.solver);
-                let step = results::Step { time, size, rejected, min_element_size, invariants: step.invariants, probes };
+                let step = results::Step {
+                    time,
+                    size,
+                    rejected,
+                    min_element_size,
+                    invariants: step.invariants,
+                    probes,
+                };
                 self.record(&step, time >= stop)?;
                 show(bar, time, self.setup);
             }

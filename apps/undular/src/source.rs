@@ -70,13 +70,19 @@ impl Source {
         let bytes = text::read(path, limits::CASE_BYTES).map_err(AppError::input)?;
         let mut files = Files::default();
         files.folder = path.parent().unwrap_or(path).to_owned();
-        Self::parse(&path.file_stem().unwrap_or_default().to_string_lossy(), &path.to_string_lossy(), &bytes, files)
+        Self::parse(
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            &path.to_string_lossy(),
+            &bytes,
+            files,
+        )
     }
 
     pub fn default_case(plugin: &Plugin) -> Result<Self, AppError> {
         let name = &plugin.name;
         if plugin.case.trim().is_empty() {
-            let problem = format!("equation '{name}' has no default case; start one with `undular init {name}`");
+            let problem =
+                format!("equation '{name}' has no default case; start one with `undular init {name}`");
             return Err(AppError::Input(problem));
         }
         Self::parse(name, &format!("the default case of {name}"), plugin.case.as_bytes(), Files::default())
@@ -93,12 +99,17 @@ impl Source {
         } else if let Ok(plugin) = registry.find(&name) {
             Self::default_case(plugin)
         } else if case.is_dir() {
-            Err(AppError::Input(format!("{name} is a folder; name a case file, or continue a run with `undular resume`")))
+            Err(AppError::Input(format!(
+                "{name} is a folder; name a case file, or continue a run with `undular resume`"
+            )))
         } else if case.components().count() > 1 {
             Self::file(case)
         } else {
             let known: Vec<&str> = examples::ALL.iter().map(|example| example.name).collect();
-            Err(AppError::Input(format!("there is no file {name}, and it is an {}", unknown("example", &name, &known))))
+            Err(AppError::Input(format!(
+                "there is no file {name}, and it is an {}",
+                unknown("example", &name, &known)
+            )))
         }
     }
 
@@ -108,7 +119,8 @@ impl Source {
             return Ok(());
         }
         let given = self.document.table().get("pde").and_then(|pde| pde.as_table()).into_iter().flatten();
-        let is_foreign = |key: &String| key != "name" && !plugin.parameters.iter().any(|known| known.name == *key);
+        let is_foreign =
+            |key: &String| key != "name" && !plugin.parameters.iter().any(|known| known.name == *key);
         let foreign: Vec<String> = given.map(|(key, _)| key.clone()).filter(is_foreign).collect();
         if !foreign.is_empty() {
             console::warn(&[format!("{} has no use for the case's {}", plugin.name, foreign.join(", "))]);
@@ -120,12 +132,15 @@ impl Source {
     /// Changes a key on behalf of the command line's `option`.
     pub fn set(&mut self, option: &str, key: &str, value: &str) -> Result<(), AppError> {
         let origin = format!("{option} {key}={value}");
-        self.document.set(key, value, &origin).map_err(|error| AppError::Input(format!("{origin}: {}", error.problem)))
+        self.document
+            .set(key, value, &origin)
+            .map_err(|error| AppError::Input(format!("{origin}: {}", error.problem)))
     }
 
     pub fn prepare(&self, registry: &Registry) -> Result<Setup, AppError> {
         let _phase = tracing::info_span!("case").entered();
-        undular_setup::prepare(&self.document, &self.files, registry).map_err(|error| refusal(&self.document, &error))
+        undular_setup::prepare(&self.document, &self.files, registry)
+            .map_err(|error| refusal(&self.document, &error))
     }
 }
 

@@ -28,7 +28,8 @@ pub fn of(setup: &Setup, solver: &Solver) -> Summary {
     let mut summary = blank(setup);
     (summary.time, summary.steps, summary.rejected) = (report.time, report.steps, report.rejected);
     (summary.elements, summary.unknowns) = (report.elements, report.unknowns);
-    (summary.min_element_size, summary.energy_correction) = (report.min_element_size, report.energy_correction);
+    (summary.min_element_size, summary.energy_correction) =
+        (report.min_element_size, report.energy_correction);
     summary.seconds += report.seconds;
     summary.warnings.extend(report.warnings);
     for (index, field) in report.fields.into_iter().enumerate() {
@@ -43,7 +44,9 @@ pub fn of(setup: &Setup, solver: &Solver) -> Summary {
         summary.fields.insert(field.name, figures);
     }
     for invariant in report.invariants {
-        summary.invariants.insert(invariant.name, Invariant { initial: invariant.initial, last: invariant.last });
+        summary
+            .invariants
+            .insert(invariant.name, Invariant { initial: invariant.initial, last: invariant.last });
     }
     summary
 }
@@ -54,12 +57,22 @@ pub fn describe(summary: &Summary) -> String {
     let mut rows = Vec::new();
     let mut row = |label: &str, text: String| rows.push(vec![format!("  {label}"), text]);
     for (name, field) in &summary.fields {
-        row(name, format!("from {} to {}, greatest at ({})", number(field.min), number(field.max), list(&field.max_at)));
+        row(
+            name,
+            format!(
+                "from {} to {}, greatest at ({})",
+                number(field.min),
+                number(field.max),
+                list(&field.max_at)
+            ),
+        );
         if !field.probes.is_empty() {
             row(&format!("{name} at probes"), list(&field.probes));
         }
         if let Some(Errors { l2, linf, l2_integral, linf_integral }) = field.error {
-            let text = format!("L2 {l2:.3e}, max {linf:.3e}; over time L2 {l2_integral:.3e}, max {linf_integral:.3e}");
+            let text = format!(
+                "L2 {l2:.3e}, max {linf:.3e}; over time L2 {l2_integral:.3e}, max {linf_integral:.3e}"
+            );
             row(&format!("{name} error"), text);
         }
     }
@@ -74,5 +87,7 @@ pub fn describe(summary: &Summary) -> String {
     }
     let Summary { pde, elements, degree, mesh, steps, seconds, .. } = summary;
     let (time, table) = (number(summary.time), console::table(&rows));
-    format!("{pde} to t = {time} on a {mesh} mesh of {elements} elements of degree {degree}: {steps} steps, {seconds:.3} s\n{table}")
+    format!(
+        "{pde} to t = {time} on a {mesh} mesh of {elements} elements of degree {degree}: {steps} steps, {seconds:.3} s\n{table}"
+    )
 }

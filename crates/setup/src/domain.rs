@@ -28,8 +28,12 @@ pub(crate) struct Region {
 impl<'a> Outline<'a> {
     pub fn of(domain: &'a case::Domain, reader: &mut Reader<'_>) -> Result<Self, CaseError> {
         match domain {
-            &case::Domain::Box { ref extents, elements, periodic } => Ok(Self::Box { extents, elements, periodic }),
-            case::Domain::File(path) => reader.parse("domain.file", path, limits::MESH_BYTES, gmsh::parse).map(Self::File),
+            &case::Domain::Box { ref extents, elements, periodic } => {
+                Ok(Self::Box { extents, elements, periodic })
+            }
+            case::Domain::File(path) => {
+                reader.parse("domain.file", path, limits::MESH_BYTES, gmsh::parse).map(Self::File)
+            }
         }
     }
 
@@ -46,7 +50,9 @@ impl<'a> Outline<'a> {
             true => Ok(()),
             false => Err(CaseError::new(
                 key,
-                format!("{elements} elements are more than the limit of {limit} at degree {degree} with {fields} field(s)"),
+                format!(
+                    "{elements} elements are more than the limit of {limit} at degree {degree} with {fields} field(s)"
+                ),
             )),
         };
         match self {
@@ -83,7 +89,12 @@ impl Region {
         Self {
             bounds: mesh.bounds().to_vec(),
             label_count: mesh.labels().len(),
-            groups: mesh.labels().iter().enumerate().map(|(label, name)| (name.clone(), vec![label])).collect(),
+            groups: mesh
+                .labels()
+                .iter()
+                .enumerate()
+                .map(|(label, name)| (name.clone(), vec![label]))
+                .collect(),
             periodic: Vec::new(),
             warnings: Vec::new(),
             domain: mesh.into(),
@@ -96,12 +107,16 @@ impl Region {
                 (Domain::Line(mesh), &[x]) => mesh.locate([x], 0).is_some(),
                 (Domain::Plane(mesh), &[x, y]) => mesh.locate([x, y], 0).is_some(),
                 _ => {
-                    let problem = format!("{probe:?} must have {} coordinate(s), as the domain has", self.bounds.len());
+                    let problem =
+                        format!("{probe:?} must have {} coordinate(s), as the domain has", self.bounds.len());
                     return Err(CaseError::new("output.probes", problem));
                 }
             };
             if !is_inside {
-                return Err(CaseError::new("output.probes", format!("{probe:?} is outside the domain; move or remove it")));
+                return Err(CaseError::new(
+                    "output.probes",
+                    format!("{probe:?} is outside the domain; move or remove it"),
+                ));
             }
         }
         Ok(())

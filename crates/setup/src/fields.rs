@@ -54,7 +54,8 @@ fn check_label(label: &str, region: &mut Region) -> Result<(), CaseError> {
         )),
         Some(_) => Ok(()),
         None => {
-            let known: Vec<&str> = region.groups.iter().map(|(name, _)| name.as_str()).chain([DEFAULT]).collect();
+            let known: Vec<&str> =
+                region.groups.iter().map(|(name, _)| name.as_str()).chain([DEFAULT]).collect();
             Err(CaseError::new(key, unknown("boundary label", label, &known)))
         }
     }
@@ -77,7 +78,10 @@ impl Builder<'_, '_> {
     fn field(&mut self, name: &str) -> Result<Field, CaseError> {
         let case = self.case;
         let mut given = |table: &str, entries: &BTreeMap<String, Data>| {
-            entries.get(name).map(|data| self.function(&format!("{table}.{name}"), data, Over::Space)).transpose()
+            entries
+                .get(name)
+                .map(|data| self.function(&format!("{table}.{name}"), data, Over::Space))
+                .transpose()
         };
         let (exact, source) = (given("exact", &case.exact)?, given("source", &case.source)?);
         let initial = given("initial", &case.initial)?.or_else(|| exact.clone()).ok_or_else(|| {
@@ -98,7 +102,8 @@ impl Builder<'_, '_> {
         for (name, entries) in &case.boundary {
             let Some(entry) = entries.get(field) else { continue };
             let function = self.function(&format!("boundary.{name}.{field}"), &entry.data, Over::Time)?;
-            let condition = if entry.neumann { Condition::Neumann(function) } else { Condition::Dirichlet(function) };
+            let condition =
+                if entry.neumann { Condition::Neumann(function) } else { Condition::Dirichlet(function) };
             match region.groups.iter().find(|(group, _)| group == name && name != DEFAULT) {
                 Some((_, labels)) => given.push((name, labels, condition)),
                 None => fallback = condition,
@@ -109,13 +114,16 @@ impl Builder<'_, '_> {
         let condition_of = |label: usize| {
             let mut covering = given.iter().filter(|(_, labels, _)| labels.contains(&label));
             let Some((name, inner, condition)) = covering.next() else { return Ok(fallback.clone()) };
-            let surrounds = |outer: &[usize]| outer.len() > inner.len() && inner.iter().all(|l| outer.contains(l));
+            let surrounds =
+                |outer: &[usize]| outer.len() > inner.len() && inner.iter().all(|l| outer.contains(l));
             let data = |name: &str| &case.boundary[name][field];
             match covering.find(|(other, outer, _)| !surrounds(outer) && data(other) != data(name)) {
                 None => Ok(condition.clone()),
                 Some((other, ..)) => Err(CaseError::new(
                     format!("boundary.{other}.{field}"),
-                    format!("the groups '{name}' and '{other}' overlap and have different conditions; remove one"),
+                    format!(
+                        "the groups '{name}' and '{other}' overlap and have different conditions; remove one"
+                    ),
                 )),
             }
         };
@@ -134,11 +142,13 @@ impl Builder<'_, '_> {
                 return Ok(());
             }
             let ([from, to], [low, high]) = (have, need);
-            let problem = format!("{path} covers {variable} from {from} to {to}; add rows to cover {low} to {high}");
+            let problem =
+                format!("{path} covers {variable} from {from} to {to}; add rows to cover {low} to {high}");
             Err(CaseError::new(key, problem))
         };
         let mut curve = |variable: &str, need: [f64; 2]| {
-            let curve = self.reader.parse(key, path, CSV_BYTES, |bytes| Curve::parse(bytes, variable, column))?;
+            let curve =
+                self.reader.parse(key, path, CSV_BYTES, |bytes| Curve::parse(bytes, variable, column))?;
             covers(variable, curve.range(), need).map(|()| curve)
         };
         match (over, &self.region.bounds[..]) {
@@ -147,7 +157,8 @@ impl Builder<'_, '_> {
                 Ok(Function::batched(move |_, t, values| values.fill(curve.at(t))))
             }
             (Over::Space, &[x, y]) => {
-                let surface = self.reader.parse(key, path, CSV_BYTES, |bytes| Surface::parse(bytes, column))?;
+                let surface =
+                    self.reader.parse(key, path, CSV_BYTES, |bytes| Surface::parse(bytes, column))?;
                 covers("x", surface.ranges()[0], x)?;
                 covers("y", surface.ranges()[1], y)?;
                 Ok(Function::pointwise(move |[x, y], _| surface.at(x, y)))

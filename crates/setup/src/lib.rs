@@ -39,7 +39,8 @@ pub struct Setup {
 /// Checks a case against its equation and its mesh, and builds the problem.
 pub fn prepare(document: &Document, files: &Files, registry: &Registry) -> Result<Setup, CaseError> {
     let start = Instant::now();
-    let plugin = registry.find(document.pde()?).map_err(|error| CaseError::new("pde.name", error.to_string()))?;
+    let plugin =
+        registry.find(document.pde()?).map_err(|error| CaseError::new("pde.name", error.to_string()))?;
     let numeric = plugin.parameters.iter().filter_map(|p| Some((p.name.as_str(), p.default.as_f64()?)));
     let case = document.case(&numeric.collect::<Vec<_>>())?;
     let mut reader = files::Reader::new(files);
@@ -71,9 +72,11 @@ fn settings(Case { time, method, .. }: &Case) -> Settings {
     (settings.rtol, settings.atol, settings.max_step) = (time.rtol, time.atol, time.max_step);
     settings.mesh = if method.mesh == "fixed" { MeshMode::Fixed } else { MeshMode::Moving };
     settings.form = if method.form == "conservative" { Form::Conservative } else { Form::TwoField };
-    settings.integrator = if method.integrator == "explicit" { Integrator::Explicit } else { Integrator::Radau };
+    settings.integrator =
+        if method.integrator == "explicit" { Integrator::Explicit } else { Integrator::Radau };
     settings.degree = method.degree;
-    (settings.concentration, settings.smoothing, settings.tau) = (method.concentration, method.smoothing, method.tau);
+    (settings.concentration, settings.smoothing, settings.tau) =
+        (method.concentration, method.smoothing, method.tau);
     settings.predict = method.predict.unwrap_or(settings.predict);
     settings
 }

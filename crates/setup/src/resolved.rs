@@ -31,7 +31,11 @@ impl Setup {
         if self.document.table().get("output").is_none_or(|output| output.get("times").is_none()) {
             fill("output", "frames", (output.times.len() as i64).into());
         }
-        fill("output", "formats", output.formats.iter().map(|format| format.name()).collect::<Vec<_>>().into());
+        fill(
+            "output",
+            "formats",
+            output.formats.iter().map(|format| format.name()).collect::<Vec<_>>().into(),
+        );
         for table in ["domain", "initial", "boundary"] {
             top.get_mut(table).into_iter().for_each(|value| redirect(value, &self.inputs));
         }

@@ -22,12 +22,21 @@ pub fn list(registry: &Registry) -> Result<(), AppError> {
 }
 
 pub fn describe(name: &str, registry: &Registry) -> Result<(), AppError> {
-    let Ok(plugin) = registry.find(name) else { return console::print(example(name, registry)?.text.trim_end()) };
+    let Ok(plugin) = registry.find(name) else {
+        return console::print(example(name, registry)?.text.trim_end());
+    };
     let mut rows = vec![["  parameter", "default", "meaning"].map(String::from).to_vec()];
-    rows.extend(plugin.parameters.iter().map(|p| vec![format!("  {}", p.name), p.default.to_string(), p.help.clone()]));
+    rows.extend(
+        plugin
+            .parameters
+            .iter()
+            .map(|p| vec![format!("  {}", p.name), p.default.to_string(), p.help.clone()]),
+    );
     let table = if rows.len() > 1 { console::table(&rows) } else { "It has no parameters.".into() };
     let (origin, about) = (&plugin.origin, plugin.about.trim_end());
-    console::print(format_args!("{name} ({origin})\n\n{about}\n\n{table}\n\nA case to start from: undular init {name}"))
+    console::print(format_args!(
+        "{name} ({origin})\n\n{about}\n\n{table}\n\nA case to start from: undular init {name}"
+    ))
 }
 
 pub fn init(name: &str, registry: &Registry) -> Result<(), AppError> {
@@ -37,7 +46,9 @@ pub fn init(name: &str, registry: &Registry) -> Result<(), AppError> {
         Err(_) => {
             let example = example(name, registry)?;
             for (file, _) in example.files {
-                console::note(format_args!("this case needs {file}; `undular run {name}` leaves a copy in its results"));
+                console::note(format_args!(
+                    "this case needs {file}; `undular run {name}` leaves a copy in its results"
+                ));
             }
             example.text.to_owned()
         }
@@ -48,7 +59,8 @@ pub fn init(name: &str, registry: &Registry) -> Result<(), AppError> {
 fn example(name: &str, registry: &Registry) -> Result<&'static examples::Example, AppError> {
     examples::find(name).ok_or_else(|| {
         let equations = registry.plugins().map(|plugin| plugin.name.as_str());
-        let others = examples::ALL.iter().map(|example| example.name).filter(|name| registry.find(name).is_err());
+        let others =
+            examples::ALL.iter().map(|example| example.name).filter(|name| registry.find(name).is_err());
         AppError::Input(unknown("equation or example", name, &equations.chain(others).collect::<Vec<_>>()))
     })
 }

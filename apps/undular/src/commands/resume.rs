@@ -30,7 +30,10 @@ pub fn run(Args { dir, json, checkpoints }: &Args, host: &Host) -> Result<(), Ap
         return sweep::resume(dir, *json, checkpoints, host);
     }
     if !dir.join(PROVENANCE).exists() || !dir.join(CASE).exists() {
-        return Err(AppError::Input(format!("{} holds no run to resume; start one with `undular run`", dir.display())));
+        return Err(AppError::Input(format!(
+            "{} holds no run to resume; start one with `undular run`",
+            dir.display()
+        )));
     }
     let folder = Folder::lock(dir)?;
     if let Some(summary) = ended(dir) {
@@ -45,11 +48,16 @@ pub fn run(Args { dir, json, checkpoints }: &Args, host: &Host) -> Result<(), Ap
     let now = Provenance::of(&setup)?;
     if let Some(name) = earlier.checksums.difference(&now.checksums) {
         let (dir, case) = (dir.display(), shell_word(&dir.join(CASE)));
-        let problem = format!("{name} has changed since the run in {dir} began; restore it, or start afresh with `undular run {case}`");
+        let problem = format!(
+            "{name} has changed since the run in {dir} began; restore it, or start afresh with `undular run {case}`"
+        );
         return Err(AppError::Input(problem));
     }
     if earlier.version != now.version {
-        console::warn(&[format!("undular {} began this run, so the last digits may differ from its", earlier.version)]);
+        console::warn(&[format!(
+            "undular {} began this run, so the last digits may differ from its",
+            earlier.version
+        )]);
     }
     host.catch_signals();
     let bar = console::progress_bar(simulation::TICKS);
@@ -64,7 +72,12 @@ pub fn ended(dir: &Path) -> Option<Summary> {
 }
 
 /// A plugin is native code, so a folder, which may come from anywhere, is never enough to load one.
-pub fn require_plugin(earlier: &Provenance, source: &Source, dir: &Path, host: &Host) -> Result<(), AppError> {
+pub fn require_plugin(
+    earlier: &Provenance,
+    source: &Source,
+    dir: &Path,
+    host: &Host,
+) -> Result<(), AppError> {
     let (Some(library), Ok(name)) = (&earlier.plugin, source.document.pde()) else { return Ok(()) };
     let argument = match host.registry.find(name) {
         Ok(plugin) if plugin.origin != Origin::Linked => return Ok(()),

@@ -41,7 +41,8 @@ pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
     let folder = args.out.claim(&source.name, PROVENANCE)?;
     folder.begin_run(&setup, &provenance)?;
     let outcome = match solver {
-        Ok(solver) => Run::start(&setup, &folder, provenance, solver).and_then(|run| run.finish(host, &args.checkpoints, &bar)),
+        Ok(solver) => Run::start(&setup, &folder, provenance, solver)
+            .and_then(|run| run.finish(host, &args.checkpoints, &bar)),
         Err(failure) => simulation::record_false_start(&setup, &folder, failure.to_string()),
     };
     drop(bar);
@@ -49,7 +50,12 @@ pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
 }
 
 /// Prints a run's summary, and turns its status into the command's.
-pub fn report(outcome: Result<Summary, AppError>, dir: &Path, json: bool, host: &Host) -> Result<(), AppError> {
+pub fn report(
+    outcome: Result<Summary, AppError>,
+    dir: &Path,
+    json: bool,
+    host: &Host,
+) -> Result<(), AppError> {
     let resume = host.resume_command(dir);
     let summary = outcome.map_err(|error| error.with_remedy(&resume))?;
     if json {

@@ -70,14 +70,19 @@ pub fn run(source: &Source, elements: &[u64], registry: &Registry) -> Result<Stu
         let change = match solve(&tighter) {
             Ok(control) => change(&study, &tighter, &control, solvers.last()),
             Err(error) => {
-                study.warnings.push(format!("the time steps' share of the errors is unknown: with time.rtol = {rtol:.0e}, {error}"));
+                study.warnings.push(format!(
+                    "the time steps' share of the errors is unknown: with time.rtol = {rtol:.0e}, {error}"
+                ));
                 return Ok(study);
             }
         };
         if change <= NOTICEABLE {
             return Ok(study);
         }
-        let finding = format!("time.rtol = {rtol:.0e} and time.atol = {atol:.0e} change the last error by {:.0}%", 100.0 * change);
+        let finding = format!(
+            "time.rtol = {rtol:.0e} and time.atol = {atol:.0e} change the last error by {:.0}%",
+            100.0 * change
+        );
         if !may_tighten {
             study.warnings.push(format!("the time steps may hide the order in space: {finding}"));
             return Ok(study);
@@ -96,7 +101,11 @@ fn solve(setup: &Setup) -> Result<Solver, AppError> {
     simulation::solve(setup, &console::progress_bar(simulation::TICKS))
 }
 
-fn solve_all(source: &Source, elements: &[u64], registry: &Registry) -> Result<(Study, Vec<Solver>), AppError> {
+fn solve_all(
+    source: &Source,
+    elements: &[u64],
+    registry: &Registry,
+) -> Result<(Study, Vec<Solver>), AppError> {
     let mut elements = elements.to_vec();
     elements.sort_unstable();
     elements.dedup();
@@ -110,7 +119,8 @@ fn solve_all(source: &Source, elements: &[u64], registry: &Registry) -> Result<(
     };
     let finest = sized(source, &most, registry)?;
     let has_exact = !finest.case.exact.is_empty();
-    let mut study = Study { rows: Vec::new(), has_exact, warnings: finest.warnings.clone(), finest, failure: None };
+    let mut study =
+        Study { rows: Vec::new(), has_exact, warnings: finest.warnings.clone(), finest, failure: None };
     let mut solvers: Vec<Solver> = Vec::new();
     for count in &elements {
         let setup = sized(source, count, registry)?;
@@ -138,14 +148,25 @@ fn solve_all(source: &Source, elements: &[u64], registry: &Registry) -> Result<(
 fn exact_errors(summary: &Summary) -> Norms {
     let errors = summary.fields.iter().filter_map(|(name, field)| Some((name.clone(), field.error?)));
     let norms = errors.map(|(name, e)| {
-        (name, vec![("l2", e.l2), ("linf", e.linf), ("l2_integral", e.l2_integral), ("linf_integral", e.linf_integral)])
+        (
+            name,
+            vec![
+                ("l2", e.l2),
+                ("linf", e.linf),
+                ("l2_integral", e.l2_integral),
+                ("linf_integral", e.linf_integral),
+            ],
+        )
     });
     norms.collect()
 }
 
 fn differences(setup: &Setup, coarse: &Solver, fine: &Solver) -> Norms {
     let names = setup.problem.equation.signature().fields.iter().cloned();
-    names.zip(fine.distance(coarse)).map(|(name, [l2, linf])| (name, vec![("l2", l2), ("linf", linf)])).collect()
+    names
+        .zip(fine.distance(coarse))
+        .map(|(name, [l2, linf])| (name, vec![("l2", l2), ("linf", linf)]))
+        .collect()
 }
 
 /// The greatest relative change in the last L2 errors when `control` takes the finest run's place.

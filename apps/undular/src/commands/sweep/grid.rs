@@ -50,11 +50,17 @@ pub struct Grid<'a> {
 impl<'a> Grid<'a> {
     pub fn new(axes: &'a [Axis]) -> Result<Self, AppError> {
         if let Some(i) = (0..axes.len()).find(|&i| axes[..i].iter().any(|other| other.key == axes[i].key)) {
-            return Err(AppError::Input(format!("--vary names {} twice; give all its values at once", axes[i].key)));
+            return Err(AppError::Input(format!(
+                "--vary names {} twice; give all its values at once",
+                axes[i].key
+            )));
         }
         let count = axes.iter().fold(1, |count: usize, axis| count.saturating_mul(axis.values.len()));
         if count > limits::SWEEP_POINTS {
-            return Err(AppError::Input(format!("--vary gives more than the limit of {} points", limits::SWEEP_POINTS)));
+            return Err(AppError::Input(format!(
+                "--vary gives more than the limit of {} points",
+                limits::SWEEP_POINTS
+            )));
         }
         Ok(Self { axes, count })
     }

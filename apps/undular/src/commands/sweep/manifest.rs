@@ -35,7 +35,8 @@ impl Manifest {
     /// Refuses a sweep in which no point is valid, as after a slip in a key.
     pub fn new(source: &Source, grid: &Grid<'_>, host: &Host) -> Result<Self, AppError> {
         let prepare = |point| grid.case(point, source)?.prepare(&host.registry);
-        let setup = prepare(1).or_else(|first| (2..=grid.count).find_map(|point| prepare(point).ok()).ok_or(first))?;
+        let setup = prepare(1)
+            .or_else(|first| (2..=grid.count).find_map(|point| prepare(point).ok()).ok_or(first))?;
         let folder = std::path::absolute(source.files.folder.join(".")).unwrap_or_default();
         Ok(Self {
             format: provenance::FORMAT,
@@ -51,7 +52,8 @@ impl Manifest {
     pub fn source(&self) -> Result<Source, AppError> {
         let mut files = Files::default();
         files.folder = self.folder.clone();
-        files.embedded = examples::find(&self.name).filter(|_| self.bundled).map_or(&[], |example| example.files);
+        files.embedded =
+            examples::find(&self.name).filter(|_| self.bundled).map_or(&[], |example| example.files);
         Source::parse(&self.name, &format!("the case in {MANIFEST}"), self.case.as_bytes(), files)
     }
 
@@ -62,7 +64,9 @@ impl Manifest {
         folder::require_empty(dir).or_else(|error| if path.exists() { Ok(()) } else { Err(error) })?;
         let _turn = Folder::wait_for(dir)?;
         if path.exists() && !force {
-            let Some(difference) = provenance::read_json::<Self>(&path)?.difference(self) else { return Ok(()) };
+            let Some(difference) = provenance::read_json::<Self>(&path)?.difference(self) else {
+                return Ok(());
+            };
             return Err(AppError::Input(format!(
                 "{} holds another sweep ({difference} differs); choose another --out, or replace it with --force",
                 dir.display()

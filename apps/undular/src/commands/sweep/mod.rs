@@ -102,7 +102,9 @@ impl Sweep<'_> {
         };
         let outcome = std::thread::scope(|scope| {
             let handles: Vec<_> = (0..workers).map(|_| scope.spawn(work)).collect();
-            handles.into_iter().try_for_each(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            handles
+                .into_iter()
+                .try_for_each(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         });
         drop(bar);
         self.report(shard, json, outcome)
@@ -118,17 +120,20 @@ impl Sweep<'_> {
             (summary.status, summary.cause) = (Status::Failed, Some(error.to_string()));
             Ok(summary.write(&folder.dir)?)
         };
-        let setup = match self.grid.case(point, &self.source).and_then(|case| case.prepare(&self.host.registry)) {
-            Ok(setup) => setup,
-            Err(error) if has_begun => return Err(error),
-            Err(error) => return refuse(error),
-        };
+        let setup =
+            match self.grid.case(point, &self.source).and_then(|case| case.prepare(&self.host.registry)) {
+                Ok(setup) => setup,
+                Err(error) if has_begun => return Err(error),
+                Err(error) => return refuse(error),
+            };
         let provenance = Provenance::of(&setup)?;
         let run = if has_begun {
             let earlier: Provenance = provenance::read_json(&folder.dir.join(PROVENANCE))?;
             if let Some(name) = earlier.checksums.difference(&provenance.checksums) {
                 let dir = folder.dir.display();
-                return Err(AppError::Input(format!("{name} has changed since {dir} was computed; remove that folder")));
+                return Err(AppError::Input(format!(
+                    "{name} has changed since {dir} was computed; remove that folder"
+                )));
             }
             if ended(&folder.dir).is_some() {
                 return Ok(());
@@ -155,23 +160,35 @@ impl Sweep<'_> {
         });
         let resume = self.host.resume_command(self.dir);
         let summaries = outcome.and(written).map_err(|error| error.with_remedy(&resume))?;
-        let with = |status| (1..).zip(&summaries).filter_map(move |(point, s)| Some((point, s.as_ref().filter(|s| s.status == status)?)));
+        let with = |status| {
+            (1..)
+                .zip(&summaries)
+                .filter_map(move |(point, s)| Some((point, s.as_ref().filter(|s| s.status == status)?)))
+        };
         let (done, failed, total) = (with(Status::Ok).count(), with(Status::Failed).count(), self.grid.count);
         if json {
             console::print(format_args!("{:#}", table::to_json(&self.grid, &summaries)))?;
         } else {
             let (left, path) = (total - done - failed, self.dir.join(table::TABLE));
-            console::print(format_args!("{total} points: {done} ok, {failed} failed, {left} to do; table in {}", path.display()))?;
+            console::print(format_args!(
+                "{total} points: {done} ok, {failed} failed, {left} to do; table in {}",
+                path.display()
+            ))?;
         }
         let doubted = with(Status::Ok).filter(|(_, summary)| !summary.warnings.is_empty()).count();
         if doubted > 0 {
             console::warn(&[format!("{doubted} point(s) have warnings, which are in the table")]);
         }
         if self.host.is_stopping() {
-            return Err(AppError::Interrupted(format!("interrupted; continue with the same command, or: {resume}")));
+            return Err(AppError::Interrupted(format!(
+                "interrupted; continue with the same command, or: {resume}"
+            )));
         }
         let ours: Vec<_> = with(Status::Failed).filter(|&(point, _)| shard.takes(point)).collect();
-        let lines = ours.iter().take(10).map(|&(point, summary)| format!("\n  point {point}: {}", table::first_line_of_cause(summary)));
+        let lines = ours
+            .iter()
+            .take(10)
+            .map(|&(point, summary)| format!("\n  point {point}: {}", table::first_line_of_cause(summary)));
         match ours.len() {
             0 => Ok(()),
             count => Err(AppError::Failed(format!("{count} point(s) failed:{}", lines.collect::<String>()))),

@@ -27,8 +27,12 @@ fn status(summary: Option<&Summary>) -> Value {
 fn figures(summary: &Summary) -> Vec<(String, String)> {
     fn flatten(key: String, value: &Value, figures: &mut Vec<(String, String)>) {
         match value {
-            Value::Object(map) => map.iter().for_each(|(name, v)| flatten(format!("{key}.{name}"), v, figures)),
-            Value::Array(list) => list.iter().enumerate().for_each(|(i, v)| flatten(format!("{key}.{i}"), v, figures)),
+            Value::Object(map) => {
+                map.iter().for_each(|(name, v)| flatten(format!("{key}.{name}"), v, figures))
+            }
+            Value::Array(list) => {
+                list.iter().enumerate().for_each(|(i, v)| flatten(format!("{key}.{i}"), v, figures))
+            }
             Value::Number(number) => figures.push((key, number.to_string())),
             _ => {}
         }
@@ -36,7 +40,9 @@ fn figures(summary: &Summary) -> Vec<(String, String)> {
     let mut figures = Vec::new();
     // A point that never started has no figures, only zeros.
     if let (Value::Object(map), false) = (json!(summary), summary.fields.is_empty()) {
-        map.into_iter().filter(|(key, _)| key != "format").for_each(|(key, value)| flatten(key, &value, &mut figures));
+        map.into_iter()
+            .filter(|(key, _)| key != "format")
+            .for_each(|(key, value)| flatten(key, &value, &mut figures));
     }
     figures
 }
@@ -50,7 +56,8 @@ pub fn write(dir: &Path, grid: &Grid<'_>, summaries: &[Option<Summary>]) -> Resu
         });
     }
     let keys = grid.axes.iter().map(|axis| axis.key.clone()).collect();
-    let header = [vec!["point".into()], keys, vec!["status".into()], names, vec!["warnings".into(), "cause".into()]];
+    let header =
+        [vec!["point".into()], keys, vec!["status".into()], names, vec!["warnings".into(), "cause".into()]];
     let row = |(point, summary): (usize, &Option<Summary>)| {
         let mut numbers = vec![String::new(); column_of.len()];
         summary.iter().flat_map(figures).for_each(|(name, number)| numbers[column_of[&name]] = number);
@@ -73,7 +80,8 @@ pub fn first_line_of_cause(summary: &Summary) -> &str {
 pub fn to_json(grid: &Grid<'_>, summaries: &[Option<Summary>]) -> Value {
     let entry = |(point, summary): (usize, &Option<Summary>)| {
         let typed = |text: &str| serde_json::from_str(text).unwrap_or_else(|_| json!(text));
-        let values: Map<_, _> = grid.values(point).map(|(key, value)| (key.to_owned(), typed(value))).collect();
+        let values: Map<_, _> =
+            grid.values(point).map(|(key, value)| (key.to_owned(), typed(value))).collect();
         json!({ "point": point, "values": values, "status": status(summary.as_ref()), "summary": summary })
     };
     json!({ "format": crate::provenance::FORMAT, "points": (1..).zip(summaries).map(entry).collect::<Vec<_>>() })
