@@ -20,11 +20,11 @@ impl Pde for Busy {
     }
 
     fn a(&self, x: &Position, field: usize) -> f64 {
-        1.0 + field as f64 + x.x(0)
+        1.0 + field as f64 + x[0]
     }
 
     fn mu(&self, x: &Position, _: usize) -> f64 {
-        0.3 + 0.2 * x.x(0)
+        0.3 + 0.2 * x[0]
     }
 
     fn flux<T: Real>(&self, p: &Point<T>, field: usize, axis: usize) -> T {

@@ -33,17 +33,19 @@ fn assert_valid_all_the_way(from: &Mesh<2>, to: &Mesh<2>) {
 }
 
 #[test]
-fn a_line_is_equidistributed() {
+fn a_line_is_equidistributed_to_second_order() {
     // With density exp(3x), vertex i of n belongs at ln(1 + (e³ − 1) i / n) / 3.
-    let mut mesh = Mesh::interval([0.0, 1.0], 200, false).unwrap();
-    let mut mover = mover(&mesh);
-    for _ in 0..10 {
-        let metric: Vec<_> = mesh.vertices().iter().map(|[x]| [[(6.0 * x).exp()]]).collect();
-        mesh = mover.relax(&mesh, &metric, 100.0, 3);
-    }
-    for (i, [x]) in mesh.vertices().iter().enumerate() {
-        assert!((x - (1.0 + 3f64.exp_m1() * i as f64 / 200.0).ln() / 3.0).abs() < 2e-4);
-    }
+    let error = |elements: usize| {
+        let mut mesh = Mesh::interval([0.0, 1.0], elements, false).unwrap();
+        let mut mover = mover(&mesh);
+        for _ in 0..10 {
+            let metric: Vec<_> = mesh.vertices().iter().map(|[x]| [[(6.0 * x).exp()]]).collect();
+            mesh = mover.relax(&mesh, &metric, 100.0, 3);
+        }
+        let place = |i: usize| (1.0 + 3f64.exp_m1() * i as f64 / elements as f64).ln() / 3.0;
+        mesh.vertices().iter().enumerate().map(|(i, [x])| (x - place(i)).abs()).fold(0.0, f64::max)
+    };
+    assert!(((error(200) / error(400)).log2() - 2.0).abs() < 0.1);
 }
 
 #[test]
