@@ -5,6 +5,7 @@ mod accuracy;
 mod commands;
 mod converge;
 mod inputs;
+mod plots;
 mod refusals;
 #[cfg(unix)]
 mod resume;

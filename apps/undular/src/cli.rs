@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Parser, Subcommand};
 
-use crate::commands::{converge, resume, run, sweep};
+use crate::commands::{converge, plot, resume, run, sweep};
 
 const AFTER_HELP: &str =
     "Start with `undular run soliton`, or `undular init rlw > case.toml` for a case of your own.
@@ -51,4 +51,6 @@ pub enum Command {
     Sweep(sweep::Args),
     /// Finish a run or a sweep that was stopped
     Resume(resume::Args),
+    /// Draw a run: its solution, mesh, invariants, steps and probes, and an animation
+    Plot(plot::Args),
 }

@@ -2,6 +2,7 @@
 
 mod catalogue;
 pub mod converge;
+pub mod plot;
 pub mod resume;
 pub mod run;
 pub mod sweep;
@@ -19,6 +20,7 @@ pub fn dispatch(cli: Cli) -> Result<(), AppError> {
         Command::Run(args) => run::run(&args, &host()?),
         Command::Converge(args) => converge::run(&args, &host()?),
         Command::Sweep(args) => sweep::run(&args, &host()?),
+        Command::Plot(args) => plot::run(&args),
         Command::Resume(args) => resume::run(&args, &host()?),
     }
 }

@@ -40,6 +40,8 @@ pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
     let dir = &folder.dir;
     provenance::write_json(&dir.join(JSON), &json)?;
     atomic::write(&dir.join("convergence.csv"), |file| console::write_csv(file, report::to_rows(&study)))?;
+    let elements: Vec<usize> = study.rows.iter().map(|row| row.summary.elements).collect();
+    super::plot::convergence(dir, &elements, &report::to_series(&study))?;
     folder::write_case(dir, &study.finest)?;
     if !args.json {
         console::print(format_args!("results in {}", dir.display()))?;

@@ -1,4 +1,4 @@
-//! A study as text, JSON and CSV.
+//! A study as text, JSON, CSV and curves.
 
 use serde_json::{Map, Value, json};
 
@@ -60,6 +60,16 @@ pub fn to_rows(study: &Study) -> Vec<Vec<String>> {
         rows.push(counts.into_iter().chain(figures).collect());
     }
     rows
+}
+
+/// Each column of errors with its name.
+pub fn to_series(study: &Study) -> Vec<(String, Vec<f64>)> {
+    let errors =
+        |field, index| (0..study.rows.len()).map_while(|row| error(study, row, field, index)).collect();
+    columns(study)
+        .into_iter()
+        .map(|(field, norm, index)| (format!("{field}: {norm}"), errors(field, index)))
+        .collect()
 }
 
 /// Each run is its summary, with `error` and `order` in each field.
