@@ -74,6 +74,7 @@ impl Axis {
                 let value = f64::from(digit) * 10_f64.powi(exponent);
                 let text = match digit {
                     1 | 2 | 5 if decades < 2.0 => brief(value),
+                    3 | 7 if decades < 1.1 => brief(value),
                     1 if exponent % stride == 0 => power_of_ten(exponent),
                     _ => String::new(),
                 };

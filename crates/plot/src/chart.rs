@@ -139,20 +139,14 @@ impl Chart {
 
     /// The legend's rows in a cell of this width, as each entry's curve and width.
     fn legend(&self, cell_width: f64) -> Vec<Vec<(&Series, f64)>> {
-        let mut rows: Vec<Vec<(&Series, f64)>> = Vec::new();
-        let mut room = 0.0;
-        for series in self.series.iter().filter(|series| !series.label.is_empty()) {
-            let width = LEGEND_SAMPLE + text::width(&series.label, TICK_SIZE) + 12.0;
-            match rows.last_mut().filter(|_| width <= room) {
-                Some(row) => row.push((series, width)),
-                None => {
-                    rows.push(vec![(series, width)]);
-                    room = cell_width - 70.0;
-                }
-            }
-            room -= width;
-        }
-        rows
+        let named = self.series.iter().filter(|series| !series.label.is_empty());
+        let width = |series: &Series| LEGEND_SAMPLE + text::width(&series.label, TICK_SIZE) + 12.0;
+        let entries: Vec<_> = named.map(|series| (series, width(series))).collect();
+        let fits = |row: &[(&Series, f64)]| row.iter().map(|entry| entry.1).sum::<f64>() <= cell_width - 70.0;
+        // As few rows as fit, of equal length.
+        let mut lengths = (1..=entries.len()).map(|rows| entries.len().div_ceil(rows));
+        let length = lengths.find(|&length| entries.chunks(length).all(fits)).unwrap_or(1);
+        entries.chunks(length).map(<[_]>::to_vec).collect()
     }
 
     pub(crate) fn legend_height(&self, cell_width: f64) -> f64 {

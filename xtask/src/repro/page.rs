@@ -32,13 +32,15 @@ fn html(sections: &[Section], version: &str, is_quick: bool) -> String {
         let held = section.checks.iter().filter(|check| check.holds()).count();
         let (id, title, total) = (section.id, escape(section.title), section.checks.len());
         let verdict = badge(section.misses().is_empty());
-        format!("<tr><td><a href=\"#{id}\">{title}</a><td>{held} of {total}<td>{verdict}\n")
+        let note = if section.error.is_some() { ", not finished" } else { "" };
+        format!("<tr><td><a href=\"#{id}\">{title}</a><td>{held} of {total}{note}<td>{verdict}\n")
     };
     format!(
         "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>undular: the paper's examples</title>\n<style>\n{STYLE}</style>\n\
-         <h1>The paper's examples, computed again</h1>\n<p>{introduction}</p>\n<p>Made with {version}.</p>\n{notice}\n\
+         <h1>The paper's examples, computed again</h1>\n<p>{introduction}</p>\n\
+         <p>Made with {version}.</p>\n{notice}\n\
          <table><thead><tr><th>Section<th>Checks that hold<th>Verdict<tbody>\n{contents}</table>\n\
          <h3>Where we differ from the paper in every example</h3>\n{differences}{body}</html>\n",
         introduction = escape(sections::INTRODUCTION),
@@ -75,7 +77,8 @@ fn section(section: &Section) -> String {
         html += &format!("<h3>Where we differ from the paper</h3>\n{}", list(&section.differences));
     }
     if !section.checks.is_empty() {
-        html += "<h3>Checks</h3>\n<div class=\"wide\"><table><thead><tr><th>Quantity<th>Ours<th>Wanted<th>From<th><tbody>\n";
+        html += "<h3>Checks</h3>\n<div class=\"wide\"><table>\
+                 <thead><tr><th>Quantity<th>Ours<th>Wanted<th>From<th><tbody>\n";
         html.extend(section.checks.iter().map(check));
         html += "</table></div>\n";
     }

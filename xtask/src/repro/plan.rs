@@ -56,6 +56,11 @@ impl Case {
         Self { cost: self.cost * degree * degree, ..self.set("method.degree", degree) }
     }
 
+    /// Sets both tolerances of the time steps.
+    pub fn tolerance(&self, rtol: f64) -> Self {
+        self.set("time.rtol", format!("{rtol:.0e}")).set("time.atol", format!("{:.0e}", rtol / 100.0))
+    }
+
     pub fn timed(&self) -> Self {
         Self { is_timed: true, ..self.clone() }
     }
@@ -117,12 +122,7 @@ impl Run {
         let summary =
             Summary::read(&self.dir).with_context(|| format!("the run '{}' did not finish", self.case))?;
         let cause = summary.cause.as_deref().unwrap_or_default();
-        ensure!(
-            summary.status == Status::Ok,
-            "the run '{}' ended at t = {}: {cause}",
-            self.case,
-            summary.time
-        );
+        ensure!(summary.status == Status::Ok, "in the run '{}', {cause}", self.case);
         Ok(summary)
     }
 

@@ -22,12 +22,12 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let reference = versus::reference_elements(plan);
     Box::new(move |section| {
         section.text(
-            "The RLW equation with γ = 1.5 and μ = 1/6 on (−60, 300). Water of height 0.1 flows in from the left \
-             behind a step of width d.",
+            "The RLW equation with γ = 1.5 and μ = 1/6 on (−60, 300). Water of height 0.1 flows in from \
+             the left behind a step of width d.",
         );
         section.differs(
-            "The paper shows E₁ as almost zero. It cannot be: the inflow adds u₀ + γu₀²/2 = 0.1075 to it in each unit \
-             of time, and our runs gain that.",
+            "The paper shows E₁ as almost zero. It cannot be: the inflow adds u₀ + γu₀²/2 = 0.1075 to it \
+             in each unit of time, and our runs gain that.",
         );
         let panels =
             variants.iter().map(|variant| variant.panels([180.0, 300.0])).collect::<Result<Vec<_>>>()?;

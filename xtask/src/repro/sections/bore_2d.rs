@@ -22,13 +22,14 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let domain = plan.pick("(−60, 300)²", "(−15, 25)²");
     Box::new(move |section| {
         section.text(format!(
-            "The RLW equation with α = β = 1, γ = δ = 1.5 and μ = 1/6 on {domain}, until t = {end}. A raised disc of \
-             water spreads to the north-east."
+            "The RLW equation with α = β = 1, γ = δ = 1.5 and μ = 1/6 on {domain}, until t = {end}. A \
+             raised disc of water spreads to the north-east."
         ));
         section.differs(
-            "The paper's 14400 linear elements do not resolve this example. The wave train is long and fine, and at \
-             t = 250 its leading crest should be 0.02658 high; linear elements lose a good part of that. We show that \
-             run as the paper does, hold it only to a wide range, and add cubic elements for a converged answer.",
+            "The paper's 14400 linear elements do not resolve this example. The wave train is long and \
+             fine, and at t = 250 its leading crest should be 0.02658 high; linear elements lose a good \
+             part of that. We show that run as the paper does, hold it only to a wide range, and add cubic \
+             elements for a converged answer.",
         );
         section.differs("The paper's text does not give the times of its panels, so these are our choice.");
         let times = [0.1, 0.4, 0.7, 1.0].map(|fraction| fraction * end);
@@ -60,8 +61,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
             views.push(View::field(&format!("Degree {degree}, N = {size}"), &sheet).range(converged.range()));
         }
         let caption = format!(
-            "The solution at t = {end}, in one colour scale. The cubic run has the conservative form and the explicit \
-             integrator."
+            "The solution at t = {end}, in one colour scale. The cubic run has the conservative form and \
+             the explicit integrator."
         );
         section.picture("example6-degrees", caption, Figure::row(views))?;
         let table = Table {

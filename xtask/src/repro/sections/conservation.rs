@@ -40,8 +40,9 @@ pub fn drift(plan: &mut Plan) -> Builder {
     let examples = cases.map(|(name, case)| (name, both_forms(case).map(|case| plan.add(case))));
     Box::new(move |section| {
         section.text(
-            "The paper's method does not keep E₂ on a moving mesh. With method.form = \"conservative\" the equations \
-             in space keep it, and a small correction after each step removes the time integrator's drift.",
+            "The paper's method does not keep E₂ on a moving mesh. With method.form = \"conservative\" the \
+             equations in space keep it, and a small correction after each step removes the time \
+             integrator's drift.",
         );
         let (mut charts, mut rows) = (Vec::new(), Vec::new());
         for (name, [paper, ours]) in &examples {
@@ -87,9 +88,9 @@ pub fn long_run(plan: &mut Plan) -> Builder {
     });
     Box::new(move |section| {
         section.text(format!(
-            "The wave of Example 1 on (−100, {length:.0}), on a moving mesh of N = {size}. A wave that loses energy \
-             slows down, so its error comes to grow with the square of time. One that keeps its energy has a constant \
-             error in speed, and an error that grows linearly."
+            "The wave of Example 1 on (−100, {length:.0}), on a moving mesh of N = {size}. A wave that \
+             loses energy slows down, so its error comes to grow with the square of time. One that keeps \
+             its energy has a constant error in speed, and an error that grows linearly."
         ));
         let mut chart = Chart::new("Error", "t", "L² error").log_x().log_y();
         let (mut columns, mut exponents) =
@@ -104,8 +105,8 @@ pub fn long_run(plan: &mut Plan) -> Builder {
         }
         let longest = forms.each_ref().map(|runs| &runs[runs.len() - 1]);
         let caption = format!(
-            "Over the last doubling of time the error grows as t to the power {:.2} in the two-field form, and {:.2} in \
-             the conservative one.",
+            "Over the last doubling of time the error grows as t to the power {:.2} in the two-field form, \
+             and {:.2} in the conservative one.",
             exponents[0], exponents[1],
         );
         section.figure("long-run", caption, Figure::row([chart, drift_chart("Energy", longest)?]))?;

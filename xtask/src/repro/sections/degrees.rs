@@ -12,16 +12,12 @@ const DEGREES: [usize; 4] = [1, 2, 3, 4];
 const LARGEST_RATIOS: [f64; 4] = [0.28, 0.16, 0.085, 0.045];
 const ORDER_SIZES: [usize; 2] = [40, 80];
 
-fn with_tolerance(case: &Case, rtol: f64) -> Case {
-    case.set("time.rtol", format!("{rtol:.0e}")).set("time.atol", format!("{:.0e}", rtol / 100.0))
-}
-
 /// The tolerance follows the error in space, so that no run pays for accuracy in time that it cannot use.
 fn timed_ladder(plan: &mut Plan, case: &Case, degree: usize) -> Vec<Run> {
     let sizes = (0..plan.pick(9, 6) - degree).map(|doubling| 20_usize << doubling);
     let run = |size: usize| {
         let rtol = (0.01 * (8.0 / size as f64).powi(degree as i32 + 1)).clamp(1e-11, 1e-4);
-        plan.add(with_tolerance(case, rtol).degree(degree).elements(size).set("output.frames", 1).timed())
+        plan.add(case.tolerance(rtol).degree(degree).elements(size).set("output.frames", 1).timed())
     };
     sizes.map(run).collect()
 }
@@ -33,7 +29,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
         ("Conservative form, explicit", case.conservative().set("method.integrator", "explicit")),
     ];
     let races = methods.map(|(name, case)| (name, DEGREES.map(|degree| timed_ladder(plan, &case, degree))));
-    let tight = with_tolerance(&case, 1e-10);
+    let tight = case.tolerance(1e-10);
     let forms = [("two-field", tight.clone()), ("conservative", tight.conservative())];
     let orders = DEGREES.map(|degree| {
         forms.each_ref().map(|(name, case)| (*name, plan.ladder(&case.degree(degree), &ORDER_SIZES)))
@@ -53,8 +49,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
             }
             charts.push(chart);
         }
-        let caption = "Error against time taken. N doubles from 20 along each curve, and the tolerances tighten with it. \
-                       Each point is one run on one core, with no other run beside it.";
+        let caption = "Error against time taken. N doubles from 20 along each curve, and the tolerances tighten with \
+             it. Each point is one run on one core, with no other run beside it.";
         section.figure("degree-time", caption, Figure::row(charts))?;
 
         let mut rows = Vec::new();

@@ -42,13 +42,9 @@ impl Comparison {
                 _ => format!("{:.2}", order(errors[row - 1][norm], errors[row][norm])),
             };
             let [paper, ours] = [&self.paper, &self.ours].map(|errors| scientific(errors[row][norm]));
-            [
-                paper,
-                ours,
-                format!("{:.2}", self.ratio(row, norm)),
-                order_of(&self.paper),
-                order_of(&self.ours),
-            ]
+            let ratio = self.ratio(row, norm);
+            let ratio = if ratio < 100.0 { format!("{ratio:.2}") } else { format!("{ratio:.0}") };
+            [paper, ours, ratio, order_of(&self.paper), order_of(&self.ours)]
         };
         let row =
             |row: usize| [self.sizes[row].to_string()].into_iter().chain(cells(row, 0)).chain(cells(row, 1));
@@ -66,8 +62,8 @@ pub fn show(section: &mut Section, number: usize, meshes: [&Comparison; 2]) -> R
     for comparison in meshes {
         let mesh = comparison.mesh;
         let caption = format!(
-            "Table {number}, {mesh} mesh: the norms of the error, integrated over time. A ratio is ours over the \
-             paper's. Orders are computed from the errors shown."
+            "Table {number}, {mesh} mesh: the norms of the error, integrated over time. A ratio is ours \
+             over the paper's. Orders are computed from the errors shown."
         );
         section.table(&format!("table{number}-{mesh}"), caption, comparison.table())?;
     }

@@ -24,8 +24,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
         let panels =
             variants.iter().map(|variant| variant.panels([25.0, 65.0])).collect::<Result<Vec<_>>>()?;
         let caption = format!(
-            "The waves at t = 10, and the mesh trajectories. The reference has a fixed mesh of N = {reference}. The \
-             CSV has the whole domain."
+            "The waves at t = 10, and the mesh trajectories. The reference has a fixed mesh of N = \
+             {reference}. The CSV has the whole domain."
         );
         section.figure("example4-solution", caption, Figure::grid(3, panels.concat()))?;
         variants.iter().try_for_each(|variant| variant.check(section))

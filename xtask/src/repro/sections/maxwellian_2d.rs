@@ -14,7 +14,7 @@ const FULL: [Variant; 2] =
 const QUICK: [Variant; 2] = [Variant(1.0, &[[40.95, 0.87737]]), Variant(0.5, &[[41.66, 0.86583]])];
 
 fn case(plan: &Plan, Variant(mu, crests): &Variant) -> Case {
-    let case = Case::new("maxwellian-2d", 100).set("pde.mu", mu).elements(plan.pick(14400, 1600));
+    let case = Case::new("maxwellian-2d", 100).set("pde.mu", mu).elements(plan.pick(14400, 6400));
     let case = plan.pick(case.clone(), shortened(&case, [28.0, 56.0], 2.0, crests[0][0]));
     case.set("output.probes", format!("{:?}", crests.iter().map(|crest| [crest[0]; 2]).collect::<Vec<_>>()))
 }
@@ -32,7 +32,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let tolerance = plan.pick(0.012, 0.03);
     Box::new(move |section| {
         section.text(format!(
-            "The modified RLW equation with γ = δ = 6 on {domain}, from u = exp(−(x − 40)² − (y − 40)²) until t = {end}."
+            "The modified RLW equation with γ = δ = 6 on {domain}, from u = exp(−(x − 40)² − (y − 40)²) \
+             until t = {end}."
         ));
         section.differs("The paper's text does not give the times of its panels, so these are our choice.");
         let zoom = |view: View| view.window(window, window);

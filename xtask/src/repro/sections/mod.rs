@@ -42,19 +42,20 @@ pub const ALL: &[Topic] = &[
     Topic { id: "degree", title: "Past the paper: elements of higher degree", plan: degrees::plan },
 ];
 
-pub const INTRODUCTION: &str = "Every table and figure of Lu, Huang and Qiu, “An adaptive moving mesh finite \
-    element solution of the Regularized Long Wave equation”, with undular's default settings unless a caption \
-    names others. N counts elements. E₁ is the mass ∫u, and E₂ is the energy ∫u² + μ|∇u|². A verdict holds when \
-    all of its checks do. They compare with the paper's tables, with exact laws, or with Fourier collocation \
+pub const INTRODUCTION: &str = "\
+    Every table and figure of Lu, Huang and Qiu, “An adaptive moving mesh finite element solution of the \
+    Regularized Long Wave equation”, with undular's default settings unless a caption names others. N \
+    counts elements. E₁ is the mass ∫u, and E₂ is the energy ∫u² + μ|∇u|². A verdict holds when all of its \
+    checks do. They compare with the paper's tables, with exact laws, or with Fourier collocation \
     solutions that agree at two resolutions.";
 
 pub const DIFFERENCES: &[&str] = &[
-    "The mesh-velocity term acts on v = u − μΔu, as the paper derives it. Its discrete equations print u there, \
-     and with that Example 1 does not converge.",
-    "The equation that the paper prints for the metric's parameter does not fit its metric, and is degenerate for \
-     a plane wave. Ours fixes the share of the elements that go to the features. The paper also leaves out its \
-     smoothing, initial mesh and tolerances. So our moving meshes are not the paper's, and their errors differ; \
-     fixed meshes leave no such freedom.",
+    "The mesh-velocity term acts on v = u − μΔu, as the paper derives it. Its discrete equations print u \
+    there, and with that Example 1 does not converge.",
+    "The equation that the paper prints for the metric's parameter does not fit its metric, and is \
+    degenerate for a plane wave. Ours fixes the share of the elements that go to the features. The paper \
+    also leaves out its smoothing, initial mesh and tolerances. So our moving meshes are not the paper's, \
+    and their errors differ; fixed meshes leave no such freedom.",
 ];
 
 const PAPER: &str = "the paper's table";

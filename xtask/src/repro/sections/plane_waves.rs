@@ -21,21 +21,24 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let (sizes, shown) = plan.pick((&SIZES[..], 3), (&SIZES[..3], 2));
     let ladders = [case.clone(), case.fixed()].map(|case| plan.ladder(&case, sizes));
     Box::new(move |section| {
-        section.text("The RLW equation with all coefficients 1 on (0, 120)², until t = 15.");
+        section.text(
+            "The RLW equation with all coefficients 1 on (0, 120)², until t = 15. The paper's L² figures \
+             are not in the norm that it states, so those ratios are large; see below.",
+        );
         let moving = Comparison::new("moving", &MOVING, &ladders[0])?;
         let fixed = Comparison::new("fixed", &FIXED, &ladders[1])?;
         error_table::show(section, 2, [&moving, &fixed])?;
         let last = sizes.len() - 1;
         section.differs(format!(
-            "The L² columns of Table 2 are not in the norm that the paper states. On the fixed mesh, where the L∞ \
-             columns agree, the stated norm is {:.0} times the printed figure at N = {}. So only the L² orders can be \
-             compared, and the verdict rests on L∞.",
+            "The L² columns of Table 2 are not in the norm that the paper states. On the fixed mesh, where \
+             the L∞ columns agree, the stated norm is {:.0} times the printed figure at N = {}. So only \
+             the L² orders can be compared, and the verdict rests on L∞.",
             fixed.ratio(last, 0),
             sizes[last],
         ));
         section.differs(
-            "The sum of the two waves is exact only as far as they do not overlap. That puts a floor of about 2e-4 \
-             under the L∞ error at t = 15, too low to matter here.",
+            "The sum of the two waves is exact only as far as they do not overlap. That puts a floor of \
+             about 2e-4 under the L∞ error at t = 15, too low to matter here.",
         );
         let mut rows = Vec::new();
         for (mesh, ladder) in ["moving", "fixed"].into_iter().zip(&ladders) {

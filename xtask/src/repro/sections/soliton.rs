@@ -35,13 +35,17 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let ladders = [case(), case().fixed()].map(|case| plan.ladder(&case, &SIZES));
     let typical = [case(), case().fixed()].map(|case| plan.add(case.elements(200)));
     Box::new(move |section| {
-        section.text("The RLW equation with γ = 2 and μ = 1 on (−100, 150), until t = 20. The exact solution is known.");
-        section.differs(
-            "The wave number is k = ½√(c / (μ(1 + c))). With the speed in place of c, as printed, the wave is no solution.",
+        section.text(
+            "The RLW equation with γ = 2 and μ = 1 on (−100, 150), until t = 20. The exact solution is \
+             known.",
         );
         section.differs(
-            "Two L∞ entries of Table 1 contradict its own orders, and are shown as those imply: 1.19e-2 for the printed \
-             1.93e-2 (fixed, N = 320), and 6.65e-5 for 6.23e-5 (moving, N = 640).",
+            "The wave number is k = ½√(c / (μ(1 + c))). With the speed in place of c, as printed, the wave \
+             is no solution.",
+        );
+        section.differs(
+            "Two L∞ entries of Table 1 contradict its own orders, and are shown as those imply: 1.19e-2 \
+             for the printed 1.93e-2 (fixed, N = 320), and 6.65e-5 for 6.23e-5 (moving, N = 640).",
         );
         let moving = Comparison::new("moving", &MOVING, &ladders[0])?;
         let fixed = Comparison::new("fixed", &FIXED, &ladders[1])?;
@@ -66,13 +70,16 @@ pub fn plan(plan: &mut Plan) -> Builder {
                 PAPER,
             );
         }
-        let farthest = (0..SIZES.len()).map(|row| (fixed.ratio(row, 0) - 1.0).abs()).fold(0.0, f64::max);
-        section.check(
-            "Fixed mesh, L²: the farthest that a ratio is from 1",
-            farthest,
-            Bound::AtMost(0.1),
-            PAPER,
-        );
+        for (norm, name) in NORMS.into_iter().enumerate() {
+            let farthest =
+                (0..SIZES.len()).map(|row| (fixed.ratio(row, norm) - 1.0).abs()).fold(0.0, f64::max);
+            section.check(
+                format!("Fixed mesh, {name}: the farthest that a ratio is from 1"),
+                farthest,
+                Bound::AtMost(0.1),
+                PAPER,
+            );
+        }
         section.check("Fixed mesh, L² at N = 640", fixed.ours[5][0], Bound::Near(FIXED[5][0], 3e-4), PAPER);
         for comparison in [&moving, &fixed] {
             let mesh = comparison.mesh;

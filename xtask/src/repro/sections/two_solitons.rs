@@ -18,7 +18,7 @@ pub fn case() -> Case {
 
 pub fn plan(plan: &mut Plan) -> Builder {
     let sizes = plan.pick(&[100, 200, 400, 800, 1600][..], &[200, 400, 800]);
-    let ladders = [case(), case().fixed()].map(|case| plan.ladder(&case, sizes));
+    let ladders = [case(), case().fixed()].map(|case| plan.ladder(&case.tolerance(1e-7), sizes));
     let [moving, fixed] = [case(), case().fixed()].map(|case| plan.add(case.elements(800)));
     let fine = plan.add(case().fixed().elements(plan.pick(8000, 2000)));
     Box::new(move |section| {
@@ -26,8 +26,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
             "The RLW equation with γ = μ = 1 on (−400, 500). A wave of height 0.6 overtakes one of 0.3.",
         );
         section.differs(
-            "The wave numbers are k = ½√(c / (1 + c)). The printed ones have the slip of Example 1, and give pulses \
-             that are no solitary waves.",
+            "The wave numbers are k = ½√(c / (1 + c)). The printed ones have the slip of Example 1, and \
+             give pulses that are no solitary waves.",
         );
         let solution = |run: &Run| -> Result<_> {
             let summary = run.summary()?;
@@ -43,8 +43,11 @@ pub fn plan(plan: &mut Plan) -> Builder {
         let figure = Figure::row([solution(&fixed)?, solution(&fine)?]);
         section.figure("example2-fixed", "The same on fixed meshes.", figure)?;
         let figure = Figure::row([invariants::against_size("Against N", [&ladders[0], &ladders[1]])?]);
-        let caption =
-            format!("The change of the invariants by t = 400. {}", invariants::energy_rate(&ladders[0])?);
+        let caption = format!(
+            "The change of the invariants by t = 400, with time.rtol = 1e-7 so that the time steps add \
+             little. {}",
+            invariants::energy_rate(&ladders[0])?
+        );
         section.figure("example2-invariants", caption, figure)?;
         for (probe, [x, height]) in CRESTS.into_iter().enumerate() {
             let quantity = format!("Moving mesh, N = 800: u at the crest x = {x}, t = 400");
