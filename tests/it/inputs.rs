@@ -87,7 +87,7 @@ fn basin(mesh: &str) -> Scratch {
     scratch.write("site/basin.msh", std::fs::read(path).unwrap());
     let case = "pde = { name = 'rlw', alpha = 1, beta = 0.5 }\ndomain.file = 'basin.msh'\n\
                 initial.u = 'exp(-((x - 2)^2 + (y - 6)^2) / 2)'\ntime.end = 2\n\
-                output.probes = [[0, 4], [8, 0], [5, 7], [3.5, 2.5], [2, 10]]";
+                output.probes = [[0, 4], [8, 0], [5, 7], [3.5, 2.5], [2.5, 10]]";
     scratch.write("site/case.toml", case);
     scratch
 }

@@ -1,4 +1,5 @@
 use std::collections::BTreeMap;
+use std::process::Stdio;
 
 use undular_tests::{Scratch, figure};
 
@@ -77,7 +78,8 @@ fn shards_make_the_same_table_together_or_apart() {
     let start = |shard| {
         scratch
             .command(&format!("{SWEEP} --shard {shard}/4 --out shared"))
-            .stdout(std::process::Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
             .spawn()
             .unwrap()
     };

@@ -33,9 +33,17 @@ pub struct Checksums(BTreeMap<String, u32>);
 
 impl Provenance {
     pub fn of(setup: &Setup) -> Result<Self, AppError> {
+        Self::with_case(setup, &setup.resolved())
+    }
+
+    /// For a case from a result folder. Resolving it again could add the defaults of a later release.
+    pub fn of_resolved(setup: &Setup) -> Result<Self, AppError> {
+        Self::with_case(setup, &setup.document.table().to_string())
+    }
+
+    fn with_case(setup: &Setup, case: &str) -> Result<Self, AppError> {
         let plugin = if let Origin::Library(path) = &setup.plugin.origin { Some(path) } else { None };
-        let mut checksums =
-            BTreeMap::from([("case.toml".to_owned(), crc32fast::hash(setup.resolved().as_bytes()))]);
+        let mut checksums = BTreeMap::from([("case.toml".to_owned(), crc32fast::hash(case.as_bytes()))]);
         checksums
             .extend(setup.inputs.iter().map(|input| (input.copy.clone(), crc32fast::hash(&input.bytes))));
         if let Some(path) = plugin {

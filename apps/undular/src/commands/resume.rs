@@ -45,7 +45,7 @@ pub fn run(Args { dir, json, checkpoints }: &Args, host: &Host) -> Result<(), Ap
     let source = Source::file(&dir.join(CASE))?;
     require_plugin(&earlier, &source, dir, host)?;
     let setup = source.prepare(&host.registry)?;
-    let now = Provenance::of(&setup)?;
+    let now = Provenance::of_resolved(&setup)?;
     if let Some(name) = earlier.checksums.difference(&now.checksums) {
         let (dir, case) = (dir.display(), shell_word(&dir.join(CASE)));
         let problem = format!(

@@ -148,7 +148,10 @@ fn time(section: &Section<'_>, constants: &Constants) -> Result<Time, CaseError>
     Ok(Time {
         end: section.require("end", "10")?.above(0.0, constants)?,
         rtol: positive("rtol")?,
-        atol: positive("atol")?,
+        atol: section.optional("atol", |entry| match entry.number(constants)? {
+            ..0.0 => Err(entry.expected("0 or more")),
+            atol => Ok(atol),
+        })?,
         max_step: positive("max_step")?,
     })
 }

@@ -30,7 +30,8 @@ pub struct Args {
 pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
     let source = args.case.load(&host.registry)?;
     args.out.check(JSON)?;
-    let study = study::run(&source, &args.elements, &host.registry)?;
+    let mut study = study::run(&source, &args.elements, &host.registry)?;
+    study.warnings.extend(study.shortfalls());
     let json = report::to_json(&study);
     // The figures come first, so that a folder that cannot be written does not cost them.
     console::print(if args.json { format!("{json:#}") } else { report::to_text(&study) })?;

@@ -46,6 +46,20 @@ impl Study {
         let dim = self.finest.problem.equation.signature().dim as f64;
         Some(dim * gain.ln() / refinement.ln()).filter(|order| order.is_finite())
     }
+
+    /// A warning for each field whose last L2 order is well below the degree plus one.
+    pub fn shortfalls(&self) -> Vec<String> {
+        let expected = self.finest.settings.degree as f64 + 1.0;
+        let Some(row) = self.rows.iter().rposition(|row| !row.errors.is_empty()) else { return Vec::new() };
+        let shortfall = |field: &String| {
+            let order = self.order(row, field, 0).filter(|&order| order < expected - 0.5)?;
+            Some(format!(
+                "the L2 order of {field} is {order:.2}, not {expected}: the meshes may still be too coarse, or \
+                 another error may dominate (try a smaller time.max_step, or a wider domain)"
+            ))
+        };
+        self.rows[row].errors.keys().filter_map(shortfall).collect()
+    }
 }
 
 /// Unless the case sets its own tolerances, they are tightened until they no longer matter.
