@@ -6,6 +6,7 @@ mod commands;
 mod converge;
 mod inputs;
 mod plots;
+mod plugins;
 mod refusals;
 #[cfg(unix)]
 mod resume;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Parser, Subcommand};
 
-use crate::commands::{converge, plot, resume, run, sweep};
+use crate::commands::{check, converge, plot, resume, run, sweep};
 
 const AFTER_HELP: &str =
     "Start with `undular run soliton`, or `undular init rlw > case.toml` for a case of your own.
@@ -53,4 +53,16 @@ pub enum Command {
     Resume(resume::Args),
     /// Draw a run: its solution, mesh, invariants, steps and probes, and an animation
     Plot(plot::Args),
+    /// Test an equation: its derivatives, its invariants and its order of convergence
+    Check(check::Args),
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the manual pages
+    Man {
+        /// The folder for them, such as ~/.local/share/man/man1
+        folder: PathBuf,
+    },
 }

@@ -88,7 +88,7 @@ impl Source {
         Self::parse(name, &format!("the default case of {name}"), plugin.case.as_bytes(), Files::default())
     }
 
-    fn find(case: &Path, registry: &Registry) -> Result<Self, AppError> {
+    pub fn find(case: &Path, registry: &Registry) -> Result<Self, AppError> {
         let name = case.to_string_lossy();
         if case.exists() && !case.is_dir() {
             Self::file(case)

@@ -1,7 +1,9 @@
 //! One module for each command.
 
 mod catalogue;
+pub mod check;
 pub mod converge;
+mod manuals;
 pub mod plot;
 pub mod resume;
 pub mod run;
@@ -22,5 +24,8 @@ pub fn dispatch(cli: Cli) -> Result<(), AppError> {
         Command::Sweep(args) => sweep::run(&args, &host()?),
         Command::Plot(args) => plot::run(&args),
         Command::Resume(args) => resume::run(&args, &host()?),
+        Command::Check(args) => check::run(&args, &host()?),
+        Command::Completions { shell } => manuals::completions(shell),
+        Command::Man { folder } => manuals::man(&folder),
     }
 }
