@@ -93,11 +93,13 @@ fn check_jacobians<const D: usize>(mesh: &Mesh<D>, degree: usize, scheme: Scheme
     let rng = &mut Rng::with_seed(degree as u64);
     let data = Function::pointwise(|x: [f64; D], t| x[0] * t + 0.2);
     let forcing = |field: usize| {
-        let kind = |label: usize| [Condition::Dirichlet, Condition::Neumann][(label + field) % 2](data.clone());
+        let kind =
+            |label: usize| [Condition::Dirichlet, Condition::Neumann][(label + field) % 2](data.clone());
         Forcing { source: Some(data.clone()), boundary: (0..2 * D).map(kind).collect() }
     };
     let (space, (start, velocity)) = (Arc::new(Space::new(mesh, degree)), shaken(mesh, rng));
-    let mut operator = Operator::new(mesh, space, equation("busy", D), vec![forcing(0), forcing(1)], scheme).unwrap();
+    let mut operator =
+        Operator::new(mesh, space, equation("busy", D), vec![forcing(0), forcing(1)], scheme).unwrap();
     operator.set_mesh(&start, (scheme != Scheme::Fixed).then_some(&velocity));
     let (pattern, t) = (operator.pattern(), 0.02);
     let [y, rate, dy, drate] = [(); 4].map(|()| noise(rng, pattern.unknowns()));
@@ -107,11 +109,16 @@ fn check_jacobians<const D: usize>(mesh: &Mesh<D>, degree: usize, scheme: Scheme
     pattern.multiply_add(&by_rate, &drate, &mut predicted);
     pattern.multiply_add(&by_value, &dy, &mut predicted);
 
-    let along = |x: &[f64], h: f64, dx: &[f64]| x.iter().zip(dx).map(|(x, dx)| x + h * dx).collect::<Vec<_>>();
-    let [ahead, behind] = [1e-5, -1e-5].map(|h| residual(&mut operator, t, &along(&y, h, &dy), &along(&rate, h, &drate)));
+    let along =
+        |x: &[f64], h: f64, dx: &[f64]| x.iter().zip(dx).map(|(x, dx)| x + h * dx).collect::<Vec<_>>();
+    let [ahead, behind] =
+        [1e-5, -1e-5].map(|h| residual(&mut operator, t, &along(&y, h, &dy), &along(&rate, h, &drate)));
     for (i, predicted) in predicted.into_iter().enumerate() {
         let difference = (ahead[i] - behind[i]) / 2e-5;
-        assert!((difference - predicted).abs() < 1e-7, "{scheme:?}, degree {degree}, row {i}: {difference} for {predicted}");
+        assert!(
+            (difference - predicted).abs() < 1e-7,
+            "{scheme:?}, degree {degree}, row {i}: {difference} for {predicted}"
+        );
     }
 }
 
@@ -126,9 +133,13 @@ fn jacobians_match_finite_differences() {
 }
 
 fn check_energy_identity<const D: usize>(mesh: &Mesh<D>, degree: usize, seed: u64) {
-    let (space, (start, velocity)) = (Arc::new(Space::new(mesh, degree)), shaken(mesh, &mut Rng::with_seed(seed)));
-    let forcing = Forcing { source: None, boundary: vec![Condition::Neumann(Function::constant(0.0)); 2 * D] };
-    let mut operator = Operator::new(mesh, space.clone(), equation("still", D), vec![forcing], Scheme::Conservative).unwrap();
+    let (space, (start, velocity)) =
+        (Arc::new(Space::new(mesh, degree)), shaken(mesh, &mut Rng::with_seed(seed)));
+    let forcing =
+        Forcing { source: None, boundary: vec![Condition::Neumann(Function::constant(0.0)); 2 * D] };
+    let mut operator =
+        Operator::new(mesh, space.clone(), equation("still", D), vec![forcing], Scheme::Conservative)
+            .unwrap();
     operator.set_mesh(&start, Some(&velocity));
     let (n, len, t) = (space.dof_count(), operator.unknowns(), 0.01);
     let unit = |j: usize| (0..len).map(|i| f64::from(i == j)).collect::<Vec<_>>();
@@ -145,7 +156,10 @@ fn check_energy_identity<const D: usize>(mesh: &Mesh<D>, degree: usize, seed: u6
         operator.inertia(t + offset * 1e-4, Inertia::Energy, 0, &mut blocks).unwrap();
         for (element, block) in blocks.chunks(nodes * nodes).enumerate() {
             for (j, column) in space.element_dofs(element).zip(block.chunks(nodes)) {
-                space.element_dofs(element).zip(column).for_each(|(i, entry)| k_rate[j][i] += weight * entry / 12e-4);
+                space
+                    .element_dofs(element)
+                    .zip(column)
+                    .for_each(|(i, entry)| k_rate[j][i] += weight * entry / 12e-4);
             }
         }
     }
@@ -175,9 +189,13 @@ fn polynomials_of_the_degree_are_exact() {
         assert!(meter.distance(0.0, &field, &function).linf < 1e-12);
         assert!((space.value(&field, &mesh.locate([0.7, 0.4], 0).unwrap()) - 1.5f64.powi(p)).abs() < 1e-12);
 
-        let integral = |p: i32| (4f64.powi(p + 2) - 2.0 * 2f64.powi(p + 2)) / f64::from(2 * (p + 1) * (p + 2));
+        let integral =
+            |p: i32| (4f64.powi(p + 2) - 2.0 * 2f64.powi(p + 2)) / f64::from(2 * (p + 1) * (p + 2));
         assert!((meter.invariants(0.0, &field).unwrap()[0] / integral(p) - 1.0).abs() < 1e-12);
-        assert!((meter.distance(0.0, &field, &Function::constant(0.0)).l2.powi(2) / integral(2 * p) - 1.0).abs() < 1e-12);
+        assert!(
+            (meter.distance(0.0, &field, &Function::constant(0.0)).l2.powi(2) / integral(2 * p) - 1.0).abs()
+                < 1e-12
+        );
 
         // The tensor of highest derivatives is p! (1, 2)⊗…⊗(1, 2).
         let size = f64::from((1..=p).product::<i32>()) * 5f64.sqrt().powi(p);

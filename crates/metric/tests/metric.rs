@@ -29,7 +29,9 @@ fn pulse(x: f64, y: f64) -> f64 {
 fn quadratics_are_exact_on_stretched_and_sheared_meshes() {
     for (elements, stretch) in [(16, 1.0), (400, 1.0), (400, 1e-3)] {
         let mesh = square(1.0, elements);
-        let mesh = mesh.with_vertices(mesh.vertices().iter().map(|&[x, y]| [x + 0.3 * x * x, x + stretch * y]).collect());
+        let mesh = mesh.with_vertices(
+            mesh.vertices().iter().map(|&[x, y]| [x + 0.3 * x * x, x + stretch * y]).collect(),
+        );
         for hessian in hessians(&mesh, |x, y| x * x - 3.0 * x * y + 2.0 * y * y + x) {
             assert!(gap(&hessian, &[[2.0, -3.0], [-3.0, 4.0]]) < 1e-5, "{hessian:?}");
         }
@@ -40,9 +42,12 @@ fn quadratics_are_exact_on_stretched_and_sheared_meshes() {
 fn a_patch_that_is_too_small_is_widened() {
     // The corner of a strip of right triangles has too few neighbours, even in two rings.
     let vertices = (0..25).map(|n| [f64::from(n % 5), f64::from(n / 5)]).collect();
-    let cells = (0..16).map(|c| c / 4 * 5 + c % 4).flat_map(|n| [n, n + 1, n + 5, n + 1, n + 6, n + 5]).collect();
+    let cells =
+        (0..16).map(|c| c / 4 * 5 + c % 4).flat_map(|n| [n, n + 1, n + 5, n + 1, n + 6, n + 5]).collect();
     let mesh = Mesh::new(vertices, cells, &[], vec![]).unwrap();
-    assert!(hessians(&mesh, |x, y| x * y).iter().all(|hessian| gap(hessian, &[[0.0, 1.0], [1.0, 0.0]]) < 1e-9));
+    assert!(
+        hessians(&mesh, |x, y| x * y).iter().all(|hessian| gap(hessian, &[[0.0, 1.0], [1.0, 0.0]]) < 1e-9)
+    );
 }
 
 #[test]
@@ -50,8 +55,10 @@ fn hessians_converge_at_second_order_inside() {
     let error = |elements| {
         let mesh = square(1.0, elements);
         let found = hessians(&mesh, |x, y| (x + 2.0 * y).sin());
-        let inside = (0..found.len()).filter(|&vertex| mesh.vertices()[vertex].iter().all(|c| (c - 0.5).abs() < 0.3));
-        let exact = |[x, y]: [f64; 2]| [[1.0, 2.0], [2.0, 4.0]].map(|row| row.map(|c: f64| -c * (x + 2.0 * y).sin()));
+        let inside =
+            (0..found.len()).filter(|&vertex| mesh.vertices()[vertex].iter().all(|c| (c - 0.5).abs() < 0.3));
+        let exact =
+            |[x, y]: [f64; 2]| [[1.0, 2.0], [2.0, 4.0]].map(|row| row.map(|c: f64| -c * (x + 2.0 * y).sin()));
         inside.map(|vertex| gap(&found[vertex], &exact(mesh.vertices()[vertex]))).fold(0.0, f64::max)
     };
     assert!(((error(400) / error(1600)).log2() - 2.0).abs() < 0.1);
@@ -60,7 +67,8 @@ fn hessians_converge_at_second_order_inside() {
 #[test]
 fn gradients_of_linear_data_are_exact() {
     let mesh = square(2.0, 100);
-    let data: Vec<f64> = mesh.simplices().map(|simplex| simplex.centroid()).flat_map(|[x, y]| [3.0 * x + y, y]).collect();
+    let data: Vec<f64> =
+        mesh.simplices().map(|simplex| simplex.centroid()).flat_map(|[x, y]| [3.0 * x + y, y]).collect();
     let squares = Recovery::new(&mesh).gradient_squares(&mesh, &data);
     assert!(squares.iter().all(|square| gap(square, &[[9.0, 3.0], [3.0, 2.0]]) < 1e-10));
 }
@@ -81,7 +89,9 @@ fn linear_data_give_the_identity() {
 fn the_concentration_is_the_mean_density() {
     let mesh = square(1.0, 1600);
     let mut metric = metric(&mesh, pulse);
-    let density = |element: usize| mesh.element(element).iter().map(|&v| determinant(&metric[v]).sqrt()).sum::<f64>() / 3.0;
+    let density = |element: usize| {
+        mesh.element(element).iter().map(|&v| determinant(&metric[v]).sqrt()).sum::<f64>() / 3.0
+    };
     assert!(((0..1600).map(density).sum::<f64>() / 1600.0 - 3.0).abs() < 1e-3);
 
     let peak = |metric: &[Matrix<2>]| metric.iter().map(|tensor| tensor[0][0]).fold(0.0, f64::max);

@@ -1,52 +1,81 @@
-//! Shortening a move until no element collapses on the way.
+//! Smoothing and shortening a move until no element collapses on the way.
 
 use undular_mesh::algebra::shifted;
 use undular_mesh::{Mesh, Simplex};
 
-/// Rounds that shorten the move only near the elements at fault, before all of it is shortened.
-const LOCAL_ROUNDS: usize = 12;
-const ROUNDS: usize = 40;
+const SMOOTHING_ROUNDS: usize = 8;
+const SHORTENING_ROUNDS: usize = 30;
+/// More elements at fault than this fraction mean that the move is too long, not too rough.
+const LOCAL_FRACTION: f64 = 0.03;
 
-/// The mesh at `base + displacement`, or as far towards it as is safe: on the straight way there from
-/// `start`, every element keeps the fraction `floor` of its volume. `base` must itself be that safe.
+/// The mesh at `base + displacement`, or as near it as is safe: on the straight way there from `start`,
+/// every element keeps the fraction `floor` of its volume. `base` must itself be that safe.
+///
+/// Vertices may travel many elements' widths, so holding back a few would crush their neighbours. The
+/// displacement is smoothed around the elements at fault, and then shortened everywhere alike.
 pub fn advance_safely<const D: usize>(
     start: &Mesh<D>,
     base: &Mesh<D>,
     displacement: &[[f64; D]],
     floor: f64,
 ) -> Mesh<D> {
-    let mut reach = vec![1.0; displacement.len()];
-    let mut at_fault = vec![false; displacement.len()];
-    let mut suspects: Vec<usize> = (0..start.element_count()).collect();
-    for round in 0..ROUNDS {
-        let moved = |vertex: usize| {
-            shifted(&base.vertices()[vertex], reach[start.twin(vertex)], &displacement[vertex])
-        };
-        let end: Vec<_> = (0..reach.len()).map(moved).collect();
-        suspects.retain(|&element| {
+    let mut displacement = displacement.to_vec();
+    let (mut reach, mut smoothings) = (1.0, 0);
+    for _ in 0..SHORTENING_ROUNDS + SMOOTHING_ROUNDS {
+        let end: Vec<_> =
+            base.vertices().iter().zip(&displacement).map(|(x, way)| shifted(x, reach, way)).collect();
+        let collapses = |&element: &usize| {
             let simplex = start.simplex(element);
             simplex.least_volume_towards(&Simplex::new(&end, start.element(element)))
                 < floor * simplex.volume()
-        });
-        if suspects.is_empty() {
+        };
+        let at_fault: Vec<usize> = (0..start.element_count()).filter(collapses).collect();
+        if at_fault.is_empty() {
             return start.with_vertices(end);
         }
-        at_fault.fill(round >= LOCAL_ROUNDS);
-        // One ring further with each round, so that the shortening has no sharp edge.
-        let mut front: Vec<usize> =
-            suspects.iter().flat_map(|&element| start.element(element)).copied().collect();
-        for _ in 0..=round.min(LOCAL_ROUNDS) {
-            front.retain(|&vertex| !std::mem::replace(&mut at_fault[start.twin(vertex)], true));
-            front = front.iter().flat_map(|&vertex| start.ring(vertex)).copied().collect();
+        if D > 1
+            && smoothings < SMOOTHING_ROUNDS
+            && at_fault.len() as f64 <= LOCAL_FRACTION * start.element_count() as f64
+        {
+            smoothings += 1;
+            smooth_around(start, &at_fault, smoothings.div_ceil(3), &mut displacement);
+        } else {
+            reach *= 0.7;
         }
-        reach
-            .iter_mut()
-            .zip(&at_fault)
-            .filter(|(_, at_fault)| **at_fault)
-            .for_each(|(reach, _)| *reach *= 0.7);
-        let is_affected =
-            |element: &usize| start.element(*element).iter().any(|&vertex| at_fault[start.twin(vertex)]);
-        suspects = (0..start.element_count()).filter(is_affected).collect();
     }
     base.clone()
+}
+
+/// Gives the vertices within some rings of the elements the mean displacement of their neighbours, with
+/// the nearer ones counting more.
+fn smooth_around<const D: usize>(
+    mesh: &Mesh<D>,
+    elements: &[usize],
+    rings: usize,
+    displacement: &mut [[f64; D]],
+) {
+    let mut vertices: Vec<usize> =
+        elements.iter().flat_map(|&element| mesh.element(element)).copied().collect();
+    for ring in 0..rings {
+        if ring > 0 {
+            vertices = vertices
+                .iter()
+                .flat_map(|vertex| mesh.ring(*vertex).iter().chain([vertex]))
+                .copied()
+                .collect();
+        }
+        vertices.sort_unstable();
+        vertices.dedup();
+    }
+    for &vertex in vertices.iter().cycle().take(2 * rings * vertices.len()) {
+        let (mut sum, mut total, x) = ([0.0; D], 0.0, mesh.vertices());
+        for &other in mesh.ring(vertex) {
+            let weight =
+                1.0 / (0..D).map(|axis| (x[other][axis] - x[vertex][axis]).powi(2)).sum::<f64>().sqrt();
+            (sum, total) = (shifted(&sum, weight, &displacement[other]), total + weight);
+        }
+        displacement[mesh.twin(vertex)] = mesh.freedom(vertex).allow(&sum.map(|c| c / total));
+        displacement[vertex] = displacement[mesh.twin(vertex)];
+    }
+    (0..displacement.len()).for_each(|vertex| displacement[vertex] = displacement[mesh.twin(vertex)]);
 }

@@ -8,7 +8,7 @@ use undular_mesh::algebra::{Matrix, add_scaled, determinant, difference, dot, id
 use undular_mesh::{Mesh, Simplex};
 
 /// The fraction of its volume that an element keeps through one move.
-const VOLUME_FLOOR: f64 = 0.2;
+const VOLUME_FLOOR: f64 = 0.02;
 
 /// Moves meshes that have the elements of a reference mesh, which is what the identity metric gives.
 #[derive(Debug)]

@@ -26,7 +26,8 @@ fn l_shape() -> Mesh<2> {
 
 fn assert_valid_all_the_way(from: &Mesh<2>, to: &Mesh<2>) {
     for s in (0..=20).map(|i| f64::from(i) / 20.0) {
-        let between = from.vertices().iter().zip(to.vertices()).map(|(a, b)| shifted(a, s, &difference(b, a)));
+        let between =
+            from.vertices().iter().zip(to.vertices()).map(|(a, b)| shifted(a, s, &difference(b, a)));
         assert!(from.with_vertices(between.collect()).min_volume() > 0.0);
     }
     assert!((to.volume() - from.volume()).abs() < 1e-12, "the domain has changed");
@@ -52,8 +53,15 @@ fn a_line_is_equidistributed_to_second_order() {
 fn the_mesh_equation_has_no_unit_of_length() {
     let relaxed = |side: f64| {
         let mesh = Mesh::rectangle([0.0, side], [0.0, side], 144, [false; 2]).unwrap();
-        let metric: Vec<_> = mesh.vertices().iter().map(|[x, _]| [[1.0 + 9.0 * x / side, 0.0], [0.0, 1.0]]).collect();
-        mover(&mesh).relax(&mesh, &metric, 0.01, 3).vertices().as_flattened().iter().map(|c| c / side).collect::<Vec<_>>()
+        let metric: Vec<_> =
+            mesh.vertices().iter().map(|[x, _]| [[1.0 + 9.0 * x / side, 0.0], [0.0, 1.0]]).collect();
+        mover(&mesh)
+            .relax(&mesh, &metric, 0.01, 3)
+            .vertices()
+            .as_flattened()
+            .iter()
+            .map(|c| c / side)
+            .collect::<Vec<_>>()
     };
     assert!(relaxed(1.0).iter().zip(relaxed(1e5)).all(|(a, b)| (a - b).abs() < 1e-10));
 }
@@ -61,9 +69,12 @@ fn the_mesh_equation_has_no_unit_of_length() {
 #[test]
 fn a_travelling_front_gives_its_velocity() {
     let mesh = Mesh::interval([0.0, 1.0], 100, false).unwrap();
-    let moments: Vec<_> = (0..100).map(|element| f64::from(element == 40) * 100.0).map(|m| ([[m]], [2.5 * m])).collect();
+    let moments: Vec<_> =
+        (0..100).map(|element| f64::from(element == 40) * 100.0).map(|m| ([[m]], [2.5 * m])).collect();
     let velocity = mover(&mesh).feature_velocity(&mesh, &moments, 1e-3);
-    assert!((velocity[40][0] - 2.5).abs() < 1e-3 && (velocity[20][0] - 1.25).abs() < 1e-3 && velocity[0] == [0.0]);
+    assert!(
+        (velocity[40][0] - 2.5).abs() < 1e-3 && (velocity[20][0] - 1.25).abs() < 1e-3 && velocity[0] == [0.0]
+    );
 }
 
 proptest! {

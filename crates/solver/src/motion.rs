@@ -54,7 +54,7 @@ impl<const D: usize> Motion<D> {
 
     /// The mesh that fits a metric at rest.
     pub fn settle(&mut self, mesh: &Mesh<D>, metric: &[Matrix<D>], steps: usize) -> Mesh<D> {
-        self.mover.relax(mesh, metric, 1e3, steps)
+        self.mover.relax(mesh, metric, knob("IDUR", 1e3), knob("ISTEPS", steps as f64) as usize)
     }
 
     /// The longest step after which the mesh still fits the solution. The time error does not see this.
@@ -122,16 +122,20 @@ impl<const D: usize> Motion<D> {
                     .zip(after)
                     .map(|(a, b)| ((a + b) / (2.0 * size), (b - a) / (span * size)))
                     .unzip();
-                pace = pace.max(crate::fields::magnitude(&rate));
+                // A change that is the same everywhere does not concern the mesh.
+                let (low, high) = crate::fields::extremes(rate.iter().copied());
+                pace = pace.max((high - low).min(high.max(-low)));
                 for (sum, part) in moments.iter_mut().zip(meter.transport(&mean, &rate)) {
                     *sum = (add_scaled(&sum.0, 1.0, &part.0), shifted(&sum.1, 1.0, &part.1));
                 }
             }
             // |u_t| on an element, as far as it is due to transport.
+            let flat = 0.01 / middle.volume().powf(2.0 / D as f64);
             let of_element =
                 |(simplex, (tensor, load)): (undular_mesh::Simplex<D>, &(Matrix<D>, [f64; D]))| {
                     undular_mesh::algebra::dot(load, load)
-                        / (undular_mesh::algebra::trace(tensor) * simplex.volume())
+                        / ((undular_mesh::algebra::trace(tensor) + flat * simplex.volume())
+                            * simplex.volume())
                 };
             let fixed_pace =
                 middle.simplices().zip(&moments).map(of_element).fold(0.0, f64::max).sqrt().max(pace);
