@@ -81,6 +81,17 @@ fn conditions_are_per_side_with_a_default_for_the_rest() {
         .says(&["boundary.left has no effect"]);
 }
 
+#[test]
+fn periodic_and_neumann_sides_combine_in_two_dimensions() {
+    let scratch = scratch();
+    // A linear wave along x, of speed 1 / (1 + 2 mu), with a flat crest on each wall.
+    let case = "pde = { name = 'rlw', alpha = 1, gamma = 0, mu = 0.5 }\nexact.u = 'sin(x - t / 2) * cos(y)'\n\
+                domain = { x = [0, '2 * pi'], y = [0, 'pi'], periodic = ['x'], elements = 200 }\n\
+                boundary.default.u = { neumann = 0 }\ntime.end = 2\noutput.frames = 1";
+    scratch.write("case.toml", case);
+    assert_gain(&scratch.solve("case.toml --set domain.elements=800"), &scratch.solve("case.toml"), L2, 0.33);
+}
+
 fn basin(mesh: &str) -> Scratch {
     let scratch = scratch();
     let path = format!("{}/../crates/io/tests/meshes/{mesh}.msh", env!("CARGO_MANIFEST_DIR"));

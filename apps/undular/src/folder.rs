@@ -3,6 +3,7 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use undular_io::atomic::{self, FileError};
 use undular_io::results;
@@ -16,6 +17,7 @@ pub const PROVENANCE: &str = "provenance.json";
 pub const CASE: &str = "case.toml";
 pub const CHECKPOINT: &str = "checkpoint.bin";
 const LOCK: &str = ".lock";
+const PATIENCE: Duration = Duration::from_secs(1);
 
 #[derive(Debug, clap::Args)]
 pub struct OutArgs {
@@ -38,6 +40,7 @@ impl OutArgs {
             return Ok(());
         }
         let is_unfinished = marker == PROVENANCE
+            && dir.join(CASE).exists()
             && !results::Summary::read(dir).is_ok_and(|s| s.status != results::Status::Interrupted);
         let resume = if is_unfinished {
             format!(", or finish them with `undular resume {}`", shell_word(dir))
@@ -140,8 +143,16 @@ impl Folder {
     /// Makes the folder if need be. Some network file systems have no locks; work goes on without.
     pub fn lock(dir: &Path) -> Result<Self, AppError> {
         let folder = Self::open(dir)?;
-        if let Err(TryLockError::WouldBlock) = folder.lock.try_lock() {
-            return Err(AppError::Input(format!("another undular process is working in {}", dir.display())));
+        // A process that was killed in the middle of a write keeps its lock for a moment.
+        let start = Instant::now();
+        while let Err(TryLockError::WouldBlock) = folder.lock.try_lock() {
+            if start.elapsed() > PATIENCE {
+                return Err(AppError::Input(format!(
+                    "another undular process is working in {}",
+                    dir.display()
+                )));
+            }
+            std::thread::sleep(PATIENCE / 50);
         }
         Ok(folder)
     }

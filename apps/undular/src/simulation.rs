@@ -60,10 +60,9 @@ pub fn solve(setup: &Setup, bar: &ProgressBar) -> Result<Solver, AppError> {
 }
 
 fn show(bar: &ProgressBar, time: f64, setup: &Setup) {
-    let position = (time / setup.settings.end * TICKS as f64) as u64;
-    if !bar.is_hidden() && position != bar.position() {
+    if !bar.is_hidden() {
         bar.set_message(format!("t = {}", console::number(time)));
-        bar.set_position(position);
+        bar.set_position((time / setup.settings.end * TICKS as f64) as u64);
     }
 }
 

@@ -6,6 +6,8 @@ mod domain;
 mod fields;
 mod files;
 mod resolved;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 

@@ -31,7 +31,7 @@ pub fn run(Args { dir, json, checkpoints }: &Args, host: &Host) -> Result<(), Ap
     }
     if !dir.join(PROVENANCE).exists() || !dir.join(CASE).exists() {
         return Err(AppError::Input(format!(
-            "{} holds no run to resume; start one with `undular run`",
+            "{} holds no run that has begun; start one with `undular run`",
             dir.display()
         )));
     }
