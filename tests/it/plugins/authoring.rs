@@ -93,7 +93,7 @@ fn a_faulty_rust_plugin_gives_errors_and_never_an_abort() {
     };
     with("run --pde faulty", "early-panic").exits(2).says(&["equation 'faulty': panicked: no such luck"]);
     with("run --pde faulty", "late-panic").exits(1).says(&["equation 'faulty' panicked: too late"]);
-    with("run --pde faulty --out nan", "nan").exits(1).says(&["'faulty'", "finite"]);
+    with("run --pde faulty --out nan", "not-a-number").exits(1).says(&["'faulty'", "NaN"]);
 
     with("check faulty", "none").exits(0);
     for (fault, subject, phrase) in [

@@ -39,7 +39,7 @@ fn the_c_plugin_passes_its_checks_and_agrees_with_the_rust_one() {
         }
     }
     scratch
-        .undular("run --pde bbm --plugin plugins --set pde.mu=-2")
+        .undular("run soliton --pde bbm --plugin plugins --set pde.mu=-2")
         .exits(2)
         .says(&["'bbm'", "pde.mu", "negative"]);
 }
@@ -67,7 +67,7 @@ fn faults_end_a_run_with_the_plugins_name() {
         ("EMPTY", 2, ["faulty.", "no equation"]),
         ("NO_TERMS", 2, ["'bbm'", "coefficients and terms"]),
         ("FAILS", 1, ["'bbm'", "out of table"]),
-        ("NOT_A_NUMBER", 1, ["'bbm'", "finite"]),
+        ("NOT_A_NUMBER", 1, ["'bbm'", "NaN"]),
     ] {
         with_fault(fault).undular("run --pde bbm --plugin plugins").exits(code).says(&phrases);
     }

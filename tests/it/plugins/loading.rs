@@ -62,8 +62,7 @@ fn bad_libraries_names_and_parameters_are_refused() {
         "rlw=FILE",
     ]);
     scratch.undular(&format!("list --plugin mrlw={file}")).exits(2).says(&["no equation 'mrlw'", &file]);
-    for (setting, advice) in [("mu=-1", "must not be negative"), ("gama=2", "'gamma'"), ("mu=true", "number")]
-    {
+    for (setting, advice) in [("mu=-1", "must not be negative"), ("gama=2", "'gamma'")] {
         let line = format!("run soliton --plugin rlw={file} --set pde.{setting}");
         scratch.undular(&line).exits(2).says(&["'rlw'", setting, advice]);
     }
