@@ -88,9 +88,9 @@ pub fn long_run(plan: &mut Plan) -> Builder {
     });
     Box::new(move |section| {
         section.text(format!(
-            "The wave of Example 1 on (−100, {length:.0}), on a moving mesh of N = {size}. A wave that \
-             loses energy slows down, so its error comes to grow with the square of time. One that keeps \
-             its energy has a constant error in speed, and an error that grows linearly."
+            "The wave of Example 1 on (−100, {length:.0}), on a moving mesh of N = {size}. A constant \
+             error in speed makes the error grow linearly. A drift in energy changes the speed, and adds a \
+             part that grows with the square of time; that part shows only once the drift is large enough."
         ));
         let mut chart = Chart::new("Error", "t", "L² error").log_x().log_y();
         let (mut columns, mut exponents) =
@@ -106,8 +106,11 @@ pub fn long_run(plan: &mut Plan) -> Builder {
         let longest = forms.each_ref().map(|runs| &runs[runs.len() - 1]);
         let caption = format!(
             "Over the last doubling of time the error grows as t to the power {:.2} in the two-field form, \
-             and {:.2} in the conservative one.",
-            exponents[0], exponents[1],
+             and {:.2} in the conservative one. At the end the conservative form's error is {:.2} times \
+             the other's.",
+            exponents[0],
+            exponents[1],
+            longest[1].errors()?.l2 / longest[0].errors()?.l2,
         );
         section.figure("long-run", caption, Figure::row([chart, drift_chart("Energy", longest)?]))?;
         let rows =
