@@ -66,9 +66,9 @@ impl Figure {
         Self { panel_size: [width, height].map(|length| f64::from(length.max(160))), ..self }
     }
 
-    /// Starts the titles with (a), (b) and so on.
+    /// Starts the titles with (a), (b) and so on, if there are several.
     pub fn lettered(self) -> Self {
-        Self { is_lettered: true, ..self }
+        Self { is_lettered: self.panels.len() > 1, ..self }
     }
 
     fn panel_name(&self, index: usize) -> String {

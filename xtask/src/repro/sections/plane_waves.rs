@@ -42,10 +42,12 @@ pub fn plan(plan: &mut Plan) -> Builder {
         );
         let mut rows = Vec::new();
         for (mesh, ladder) in ["moving", "fixed"].into_iter().zip(&ladders) {
-            rows.push((format!("{mesh} mesh"), Sheet::new(&ladder[shown].last_frame()?, 0, "u")));
+            rows.push((mesh.to_owned(), Sheet::new(&ladder[shown].last_frame()?, 0, "u")));
         }
+        let [first, second] = [0, 1].map(|row| rows[row].1.range());
+        let range = [first[0].min(second[0]), first[1].max(second[1])];
         let caption = format!("The solution and the mesh at t = 15, with N = {}.", sizes[shown]);
-        section.picture("example5-solution", caption, overview(&rows, |view| view))?;
+        section.picture("example5-solution", caption, overview(&rows, |view| view.range(range)))?;
 
         for (row, size) in sizes.iter().enumerate().skip(FIRST_RESOLVED) {
             let (ours, paper) = (moving.ours[row][1], MOVING[row][1]);

@@ -1,8 +1,8 @@
 //! Example 2.
 
 use anyhow::Result;
-use undular_plot::Figure;
 use undular_plot::run::{profiles, trajectories};
+use undular_plot::{Chart, Figure, Series, curve};
 
 use super::{Builder, FOURIER, invariants};
 use crate::repro::plan::{Case, Plan, Run};
@@ -29,19 +29,17 @@ pub fn plan(plan: &mut Plan) -> Builder {
             "The wave numbers are k = ½√(c / (1 + c)). The printed ones have the slip of Example 1, and \
              give pulses that are no solitary waves.",
         );
-        let solution = |run: &Run| -> Result<_> {
-            let summary = run.summary()?;
-            Ok(profiles(
-                &format!("N = {}, {} mesh", summary.elements, summary.mesh),
-                &run.frames(&TIMES)?,
-                0,
-                "u",
-            ))
-        };
+        let name =
+            |run: &Run| run.summary().map(|summary| format!("N = {}, {}", summary.elements, summary.mesh));
+        let solution = |run: &Run| -> Result<_> { Ok(profiles(&name(run)?, &run.frames(&TIMES)?, 0, "u")) };
         let figure = Figure::row([solution(&moving)?, trajectories(&mut moving.reader()?)?]);
         section.figure("example2-moving", "The solution and the mesh trajectories.", figure)?;
-        let figure = Figure::row([solution(&fixed)?, solution(&fine)?]);
-        section.figure("example2-fixed", "The same on fixed meshes.", figure)?;
+        let mut wake = Chart::new("The wake at t = 400, magnified", "x", "u").y_range([-3e-3, 3e-3]);
+        for run in [&fixed, &moving, &fine] {
+            wake = wake.with(Series::new(&name(run)?, curve(&run.last_frame()?, 0)));
+        }
+        let figure = Figure::row([solution(&fixed)?, solution(&fine)?, wake]);
+        section.figure("example2-fixed", "The same on fixed meshes, and the ripples left behind.", figure)?;
         let figure = Figure::row([invariants::against_size("Against N", [&ladders[0], &ladders[1]])?]);
         let caption = format!(
             "The change of the invariants by t = 400, with time.rtol = 1e-7 so that the time steps add \
