@@ -8,6 +8,8 @@ fn each_mistake_is_named_with_its_fix() {
     for (line, phrases) in [
         ("run soliton --set pde.mu=-1", &["--set pde.mu=-1", "negative"][..]),
         ("run soliton --set pde.name=rwl", &["rlw"]),
+        ("run --pde rlw --set pde.mu=-2", &["--set pde.mu=-2", "negative"]),
+        ("run soliton --set pde.mu=true", &["equation 'rlw'", "a number"]),
         ("run --pde rwl", &["rlw"]),
         ("run soliton --set pde.gama=2", &["pde.gama", "gamma"]),
         ("run solitn", &["did you mean 'soliton'"]),

@@ -139,3 +139,16 @@ fn a_sweep_goes_on_in_the_middle_of_a_point() {
     scratch.solve(&format!("{LONG} --set pde.mu=1 --out whole"));
     assert_same(&scratch, "out/points/000001", "whole");
 }
+
+#[test]
+fn a_folder_alone_never_loads_a_plugin() {
+    let scratch = scratch();
+    let plugin = format!("--plugin rlw={}", crate::plugins::loading::library(&scratch, "rlw"));
+    scratch.solve(&format!("{LONG} --out whole"));
+    signal_at_step(&scratch, &format!("run {LONG} {plugin} --out broken"), 50, "INT")
+        .exits(130)
+        .says(&[&plugin]);
+    scratch.undular("resume broken").exits(2).says(&["only if you name it", "--plugin"]);
+    scratch.undular(&format!("resume broken {plugin}")).exits(0);
+    assert_same(&scratch, "broken", "whole");
+}

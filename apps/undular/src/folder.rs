@@ -53,6 +53,10 @@ impl OutArgs {
         )))
     }
 
+    pub fn may_replace(&self) -> bool {
+        self.force
+    }
+
     /// Makes the folder and locks it. Without `--out` it is the first of `results/NAME`,
     /// `results/NAME-2`, ... that does not exist.
     pub fn claim(&self, name: &str, marker: &str) -> Result<Folder, AppError> {
@@ -74,7 +78,7 @@ impl OutArgs {
                 }
             }
         }
-        Folder::lock(&dir)
+        Folder::lock(&dir).map(|folder| Folder { is_new: true, ..folder })
     }
 }
 
@@ -126,10 +130,12 @@ pub fn write_case(dir: &Path, setup: &Setup) -> Result<(), AppError> {
 pub struct Folder {
     pub dir: PathBuf,
     lock: File,
+    is_new: bool,
 }
 
 impl Folder {
     fn open(dir: &Path) -> Result<Self, AppError> {
+        let is_new = !dir.exists();
         create(dir)?;
         let path = dir.join(LOCK);
         let lock = File::options()
@@ -137,7 +143,7 @@ impl Folder {
             .create(true)
             .open(&path)
             .map_err(FileError::during("create", &path))?;
-        Ok(Self { dir: dir.to_owned(), lock })
+        Ok(Self { dir: dir.to_owned(), lock, is_new })
     }
 
     /// Makes the folder if need be. Some network file systems have no locks; work goes on without.
@@ -165,6 +171,26 @@ impl Folder {
     /// Replaces any earlier run by the record of a new one. The case comes last: once it is there, the
     /// run can be resumed.
     pub fn begin_run(&self, setup: &Setup, provenance: &Provenance) -> Result<(), AppError> {
+        self.clear()?;
+        provenance::write_json(&self.dir.join(PROVENANCE), provenance)?;
+        write_case(&self.dir, setup)
+    }
+
+    /// Undoes [`Self::begin_run`], and removes the folder if this process made it.
+    pub fn abandon(self) -> Result<(), AppError> {
+        self.clear()?;
+        for name in [PROVENANCE, LOCK] {
+            remove(&self.dir.join(name))?;
+        }
+        if self.is_new {
+            // This fails, as it should, if somebody has put a file there.
+            let _ = fs::remove_dir(&self.dir);
+        }
+        Ok(())
+    }
+
+    /// Removes a run's files but for its provenance, which marks the folder as a run's.
+    fn clear(&self) -> Result<(), AppError> {
         for name in [CASE, CHECKPOINT] {
             remove(&self.dir.join(name))?;
         }
@@ -174,9 +200,9 @@ impl Folder {
             let mut stale = copies
                 .filter(|copy| earlier.checksums.has(&format!("inputs/{}", copy.file_name().display())));
             stale.try_for_each(|copy| remove(&copy.path()))?;
+            let _ = fs::remove_dir(self.dir.join("inputs"));
         }
-        provenance::write_json(&self.dir.join(PROVENANCE), provenance)?;
-        write_case(&self.dir, setup)
+        Ok(())
     }
 
     /// Removes what a killed process had half written.

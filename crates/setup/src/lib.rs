@@ -44,14 +44,12 @@ pub fn prepare(document: &Document, files: &Files, registry: &Registry) -> Resul
     let plugin =
         registry.find(document.pde()?).map_err(|error| CaseError::new("pde.name", error.to_string()))?;
     let numeric = plugin.parameters.iter().filter_map(|p| Some((p.name.as_str(), p.default.as_f64()?)));
-    let case = document.case(&numeric.collect::<Vec<_>>())?;
+    let case =
+        document.case(&numeric.collect::<Vec<_>>()).map_err(|error| root_cause(error, document, plugin))?;
     let mut reader = files::Reader::new(files);
     let outline = domain::Outline::of(&case.domain, &mut reader)?;
 
-    let as_json = |(name, value): (&String, &toml::Value)| {
-        (name.clone(), serde_json::to_value(value).unwrap_or_default())
-    };
-    let parameters = case.parameters.iter().map(as_json).collect();
+    let parameters = as_json(case.parameters.iter());
     let context = Context::new(outline.dim()).with_constants(case.constants.iter());
     let equation = plugin.build(&parameters, &context).map_err(parameter_error)?;
     let names = &equation.signature().fields;
@@ -63,6 +61,32 @@ pub fn prepare(document: &Document, files: &Files, registry: &Registry) -> Resul
     let seconds = start.elapsed().as_secs_f64();
     let (document, plugin, warnings) = (document.clone(), plugin.clone(), region.warnings);
     Ok(Setup { document, case, plugin, problem, settings, inputs: reader.inputs, warnings, seconds })
+}
+
+/// Names the equation in an error about its parameters, and blames a constant that has no value, such
+/// as `sqrt(mu)`, on a parameter that the equation would refuse anyway.
+fn root_cause(error: CaseError, document: &Document, plugin: &Plugin) -> CaseError {
+    if error.key.starts_with("pde.") {
+        return CaseError::new(error.key, format!("equation '{}': {}", plugin.name, error.problem));
+    }
+    if !error.key.starts_with("constants.") {
+        return error;
+    }
+    let given = document.table().get("pde").and_then(toml::Value::as_table).into_iter().flatten();
+    let numbers = as_json(given.filter(|(_, value)| value.is_float() || value.is_integer()));
+    let is_about_a_number =
+        |refusal: &PluginError| refusal.key.as_ref().is_some_and(|key| numbers.contains_key(key));
+    // The dimension is not known yet, so only a refusal in both counts.
+    match [1, 2].map(|dim| plugin.build(&numbers, &Context::new(dim)).err().filter(is_about_a_number)) {
+        [Some(refusal), Some(_)] => parameter_error(refusal),
+        _ => error,
+    }
+}
+
+fn as_json<'a>(
+    entries: impl Iterator<Item = (&'a String, &'a toml::Value)>,
+) -> serde_json::Map<String, serde_json::Value> {
+    entries.map(|(name, value)| (name.clone(), serde_json::to_value(value).unwrap_or_default())).collect()
 }
 
 fn parameter_error(error: PluginError) -> CaseError {

@@ -9,7 +9,7 @@ use super::untimed;
 use crate::scratch;
 
 /// Copies in the library that Cargo built beside this test, and gives its name.
-fn library(scratch: &Scratch, name: &str) -> String {
+pub fn library(scratch: &Scratch, name: &str) -> String {
     let file = format!("{DLL_PREFIX}undular_{}.{DLL_EXTENSION}", name.replace('-', "_"));
     fs::copy(std::env::current_exe().unwrap().with_file_name(&file), scratch.path(&file)).unwrap();
     file

@@ -4,7 +4,7 @@ mod authoring;
 mod equations;
 #[cfg(unix)]
 mod in_c;
-mod loading;
+pub mod loading;
 
 use serde_json::Value;
 use undular_tests::Outcome;

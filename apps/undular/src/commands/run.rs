@@ -32,17 +32,20 @@ pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
     let provenance = Provenance::of(&setup)?;
     let bar = console::progress_bar(simulation::TICKS);
     bar.set_message("adapting the mesh");
-    // The solver has the last word on the input, and a bad case must not cost earlier results.
-    let solver = match simulation::new_solver(&setup) {
-        Err(refusal @ AppError::Input(_)) => return Err(refusal),
+    // The solver has the last word on the input, and a bad case must not cost earlier results. With none
+    // to lose the record comes first, so that a run killed while it adapts its mesh can be resumed.
+    let early = match args.out.may_replace().then(|| simulation::new_solver(&setup)) {
+        Some(Err(refusal @ AppError::Input(_))) => return Err(refusal),
         solver => solver,
     };
-    host.catch_signals();
     let folder = args.out.claim(&source.name, PROVENANCE)?;
     folder.begin_run(&setup, &provenance)?;
+    let solver = early.unwrap_or_else(|| simulation::new_solver(&setup));
+    host.catch_signals();
     let outcome = match solver {
         Ok(solver) => Run::start(&setup, &folder, provenance, solver)
             .and_then(|run| run.finish(host, &args.checkpoints, &bar)),
+        Err(refusal @ AppError::Input(_)) => return folder.abandon().and(Err(refusal)),
         Err(failure) => simulation::record_false_start(&setup, &folder, failure.to_string()),
     };
     drop(bar);
