@@ -87,29 +87,30 @@ impl<'a> Sample<'a> {
         x.chain(state).collect::<Vec<_>>().join(", ")
     }
 
-    /// `rows` rows from `method`, all of them filled and finite.
-    fn call(&self, what: &str, method: Method, rows: usize) -> Result<Vec<f64>, String> {
+    /// `rows` rows from `method`, all of them filled and finite. `name` says what a row holds.
+    fn call(&self, name: impl Fn(usize) -> String, method: Method, rows: usize) -> Result<Vec<f64>, String> {
         let len = self.state.len() / self.rows();
         let mut out = vec![f64::NAN; rows * len];
         let batch = Batch { len, t: self.t, x: &self.x, state: &self.state };
         method(self.equation, &batch, &mut out).map_err(|error| error.to_string())?;
-        match out.iter().position(|value| !value.is_finite()) {
-            Some(i) => Err(format!(
-                "row {} of the {what} is {}, or was not set, at {}",
-                i / len,
-                out[i],
-                self.place(i % len)
-            )),
-            None => Ok(out),
-        }
+        let Some(i) = out.iter().position(|value| !value.is_finite()) else { return Ok(out) };
+        Err(format!("{} is {}, or was not set, at {}", name(i / len), out[i], self.place(i % len)))
+    }
+
+    fn partial(&self, pair: usize) -> String {
+        format!("d{}/d{}", self.output(pair % self.rows()), self.input(pair / self.rows()))
     }
 
     fn terms(&self) -> Result<Vec<f64>, String> {
-        self.call("terms", |equation, batch, out| equation.terms(batch, out), self.rows())
+        self.call(|row| self.output(row), |equation, batch, out| equation.terms(batch, out), self.rows())
     }
 
     fn derivatives(&self) -> Result<Vec<f64>, String> {
-        self.call("derivatives", |equation, batch, out| equation.derivatives(batch, out), self.rows().pow(2))
+        self.call(
+            |pair| self.partial(pair),
+            |equation, batch, out| equation.derivatives(batch, out),
+            self.rows().pow(2),
+        )
     }
 
     /// The rows of `a`, then those of `μ`.
@@ -118,13 +119,14 @@ impl<'a> Sample<'a> {
             let (a, mu) = out.split_at_mut(out.len() / 2);
             equation.coefficients(batch.x, a, mu)
         };
-        self.call("coefficients", method, 2 * self.equation.signature().fields.len())
+        self.call(|_| "a or mu".into(), method, 2 * self.equation.signature().fields.len())
     }
 
     fn values(&self) -> Outcome {
         let (terms, coefficients) = (self.terms()?, self.coefficients()?);
-        let invariants = self.equation.signature().invariants.len();
-        self.call("densities", |equation, batch, out| equation.densities(batch, out), invariants)?;
+        let invariants = &self.equation.signature().invariants;
+        let name = |row: usize| format!("the density of {}", invariants[row].name);
+        self.call(name, |equation, batch, out| equation.densities(batch, out), invariants.len())?;
         let (a, mu) = coefficients.split_at(coefficients.len() / 2);
         if let Some(i) = (0..a.len()).find(|&i| a[i] <= 0.0 || mu[i] < 0.0) {
             return Err(format!(
@@ -151,7 +153,11 @@ impl<'a> Sample<'a> {
     fn derivatives_agree(&self) -> Outcome {
         let rows = self.rows();
         let (terms, given) = (self.terms()?, self.derivatives()?);
-        let estimated = self.call("finite differences", estimate_derivatives, rows * rows)?;
+        let estimated = self.call(
+            |pair| format!("the estimate of {}", self.partial(pair)),
+            estimate_derivatives,
+            rows * rows,
+        )?;
         let mut worst = 0.0f64;
         for (pair, (given, estimated)) in given.chunks(POINTS).zip(estimated.chunks(POINTS)).enumerate() {
             let (input, output) = (pair / rows, pair % rows);
@@ -165,10 +171,10 @@ impl<'a> Sample<'a> {
             // One state may straddle a kink, where finite differences mean nothing.
             let (error, point) = errors[1];
             if error > DERIVATIVE_TOLERANCE {
-                let (output, input, place) = (self.output(output), self.input(input), self.place(point));
+                let (partial, place) = (self.partial(pair), self.place(point));
                 let (given, estimated) = (given[point], estimated[point]);
                 return Err(format!(
-                    "d{output}/d{input} is {given:.6e}, but finite differences give {estimated:.6e}, at {place}"
+                    "{partial} is {given:.6e}, but finite differences give {estimated:.6e}, at {place}"
                 ));
             }
             worst = worst.max(error);
