@@ -10,9 +10,11 @@ use xtask::new_plugin::{linked, stand_alone};
 use super::assert_finds;
 use crate::scratch;
 
-/// The guide's code blocks in one language.
+/// The guide's code blocks in one language, under a name that no reader will have linked in.
 fn guide(language: &str) -> Vec<String> {
-    let text = fs::read_to_string(root().join("docs/plugins.md")).unwrap();
+    let text = fs::read_to_string(root().join("docs/plugins.md"))
+        .unwrap()
+        .replace("\"gardner\"", "\"guide-under-test\"");
     text.split("```").filter_map(|block| block.strip_prefix(language)).map(String::from).collect()
 }
 
@@ -31,15 +33,18 @@ fn build(scratch: &Scratch, name: &str, files: &[(&str, &str)]) {
 #[test]
 fn a_fresh_scaffold_works_and_is_never_overwritten() {
     let scratch = scratch();
-    build(&scratch, "my-wave", &[]);
+    build(&scratch, "wave-under-test", &[]);
     assert_finds(
-        &scratch.undular("check my-wave --plugin plugins").exits(0),
+        &scratch.undular("check wave-under-test --plugin plugins").exits(0),
         "ok",
         "exact solution",
         "order",
     );
     assert!(
-        stand_alone(root(), "other", &scratch.path("my-wave")).unwrap_err().to_string().contains("in use")
+        stand_alone(root(), "other", &scratch.path("wave-under-test"))
+            .unwrap_err()
+            .to_string()
+            .contains("in use")
     );
     for name in ["", "Wave", "../wave", "2d", "a--b", "rlw", "mesh"] {
         assert!(stand_alone(root(), name, &scratch.path("refused")).is_err(), "{name}");
@@ -51,17 +56,21 @@ fn a_fresh_scaffold_works_and_is_never_overwritten() {
 fn a_scaffold_in_the_checkout_is_linked_in() {
     let scratch = scratch();
     let additions = [
-        ("Cargo.toml", "\nundular-my-wave = { path = \"plugins/my-wave\""),
-        ("apps/undular/Cargo.toml", "\nundular-my-wave.workspace = true\n"),
-        ("apps/undular/src/linked.rs", "\nuse undular_my_wave as _;\nuse undular_rlw"),
+        ("Cargo.toml", "\nundular-wave-under-test = { path = \"plugins/wave-under-test\""),
+        ("apps/undular/Cargo.toml", "\nundular-wave-under-test.workspace = true\n"),
+        ("apps/undular/src/linked.rs", "\nuse undular_wave_under_test as _;\n"),
     ];
     additions.iter().for_each(|(file, _)| scratch.write(file, fs::read(root().join(file)).unwrap()));
-    linked(&scratch.path(""), "my-wave").unwrap();
-    assert!(linked(&scratch.path(""), "my-wave").unwrap_err().to_string().contains("taken"));
+    linked(&scratch.path(""), "wave-under-test").unwrap();
+    assert!(linked(&scratch.path(""), "wave-under-test").unwrap_err().to_string().contains("taken"));
     for (file, addition) in additions {
         assert_eq!(scratch.read(file).matches(addition).count(), 1, "{file}");
     }
-    assert!(scratch.read("plugins/my-wave/tests/convergence.rs").contains("assert_passes(\"my-wave\")"));
+    assert!(
+        scratch
+            .read("plugins/wave-under-test/tests/convergence.rs")
+            .contains("assert_passes(\"wave-under-test\")")
+    );
 }
 
 #[test]
@@ -70,16 +79,20 @@ fn the_guides_code_compiles_and_converges() {
     let modules = guide("rust").into_iter().enumerate().map(|(i, code)| format!("mod block{i} {{{code}}}"));
     build(
         &scratch,
-        "gardner",
+        "guide-under-test",
         &[("src/lib.rs", &modules.collect::<String>()), ("case.toml", &guide("toml")[0])],
     );
     assert_finds(
-        &scratch.undular("check gardner --plugin plugins").exits(0),
+        &scratch.undular("check guide-under-test --plugin plugins").exits(0),
         "ok",
         "exact solution",
         "order",
     );
-    assert_below(&scratch.solve("--pde gardner --plugin plugins --set pde.q=2"), "fields.u.error.linf", 2e-3);
+    assert_below(
+        &scratch.solve("--pde guide-under-test --plugin plugins --set pde.q=2"),
+        "fields.u.error.linf",
+        2e-3,
+    );
     let exchange = scratch.undular("check exchange --plugin plugins --set pde.drift=1").exits(0);
     assert_finds(&exchange, "ok", "2D manufactured solution", "order");
 }
