@@ -1,5 +1,6 @@
 //! Elements in batches of eight: their geometry in time, and the traffic to and from global vectors.
 
+use crate::Space;
 use crate::lanes::{LANES, Lanes};
 use rayon::prelude::*;
 use undular_mesh::algebra::{cofactors, dot};
@@ -116,6 +117,13 @@ impl<const D: usize> Batch<D> {
             Self { elements, count: chunk.len(), start: Shape::ZERO, velocity: Shape::ZERO, indices }
         };
         elements.chunks(LANES).map(batch).collect()
+    }
+
+    /// Batches of all elements, with one field as the unknowns.
+    pub fn of_space(space: &Space<D>) -> Vec<Self> {
+        Self::group(&(0..space.element_count()).collect::<Vec<_>>(), |element| {
+            space.element_dofs(element).collect()
+        })
     }
 
     pub fn set_motion(&mut self, mesh: &Mesh<D>, velocity: Option<&[[f64; D]]>) {

@@ -78,6 +78,16 @@ pub fn all_finite(rows: &[Lanes]) -> bool {
     flat(rows).iter().fold(true, |finite, value| finite & value.is_finite())
 }
 
+/// Slots 1 to `D` of `[slot][point]` rows at one point.
+#[inline(always)]
+pub fn vector_at<const D: usize>(slots: &[Lanes], q: usize) -> [Lanes; D] {
+    let mut vector = [Lanes::ZERO; D];
+    for axis in 0..D {
+        vector[axis] = slots[(1 + axis) * (slots.len() / (D + 1)) + q];
+    }
+    vector
+}
+
 /// A matrix of the reference element, the same for every lane.
 #[derive(Clone, Debug, Default)]
 pub struct Table {

@@ -11,10 +11,14 @@ mod kernel;
 mod lanes;
 mod meter;
 mod operator;
+mod projection;
 mod quadrature;
+mod roughness;
 mod space;
 
 pub use data::{Condition, FemError, Forcing, Function};
 pub use meter::{Meter, Norms, Transport};
 pub use operator::{Inertia, Operator, Scheme};
+pub use projection::projection_load;
+pub use roughness::Roughness;
 pub use space::Space;

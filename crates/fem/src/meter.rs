@@ -62,8 +62,7 @@ impl<const D: usize> Meter<D> {
         fine.extend(Rule { weights: vec![0.0; lattice.len()], points: lattice });
         let fine = sampling(fine);
 
-        let elements: Vec<usize> = (0..mesh.element_count()).collect();
-        let batches = Batch::group(&elements, |element| space.element_dofs(element).collect());
+        let batches = Batch::of_space(space);
         let (most, zeros) =
             (plain.rule.points.len().max(fine.rule.points.len()), |len| vec![Lanes::ZERO; len]);
         let workers = workers(batches.len(), element.len() * plain.rule.points.len(), || Scratch {
@@ -73,13 +72,13 @@ impl<const D: usize> Meter<D> {
             values: zeros(signature.invariants.len().max(signature.fields.len() * 2) * most),
         });
         let mut meter = Self { equation, batches, workers, plain, fine };
-        meter.set_mesh(mesh, None);
+        meter.set_mesh(mesh);
         meter
     }
 
-    /// Moves to another mesh with the same elements. Only [`Self::transport`] uses the velocities.
-    pub fn set_mesh(&mut self, mesh: &Mesh<D>, velocity: Option<&[[f64; D]]>) {
-        self.batches.iter_mut().for_each(|batch| batch.set_motion(mesh, velocity));
+    /// Moves to another mesh with the same elements.
+    pub fn set_mesh(&mut self, mesh: &Mesh<D>) {
+        self.batches.iter_mut().for_each(|batch| batch.set_motion(mesh, None));
     }
 
     /// `count` numbers for each element, as `[batch][number]`.
@@ -146,7 +145,7 @@ impl<const D: usize> Meter<D> {
         Norms { l2, linf: if l2.is_nan() { l2 } else { self.column(&table, 2, 1).fold(0.0, f64::max) } }
     }
 
-    /// The moments of one field on each element. `rate` follows the moving nodes.
+    /// The moments of one field on each element, given its `u_t`.
     pub fn transport(&mut self, field: &[f64], rate: &[f64]) -> Vec<Transport<D>> {
         let count = D * (D + 1);
         let table = self.per_element(count, |context, scratch, out| {
@@ -249,13 +248,9 @@ fn transport<const D: usize>(
     context.batch.gather(rate, 0, &mut scratch.nodal);
     context.plain.sampler.apply(&scratch.nodal, &mut scratch.values[..n]);
     for q in 0..n {
-        let (velocity, mut decline) = (context.batch.velocity.point(&points[q]), -scratch.values[q]);
-        for i in 0..D {
-            decline += velocity[i] * scratch.state[(1 + i) * n + q];
-        }
         for i in 0..D {
             let slope = scratch.state[(1 + i) * n + q] * geometry.determinant * weights[q];
-            out[D * D + i] += slope * decline;
+            out[D * D + i] -= slope * scratch.values[q];
             for j in 0..D {
                 out[i * D + j] += slope * scratch.state[(1 + j) * n + q];
             }

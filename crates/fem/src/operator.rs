@@ -5,7 +5,7 @@ use crate::dirichlet::Prescribed;
 use crate::kernel::{self, Kernel, Linear, Model, Moment, Scratch, Terms, facet_rule};
 use crate::lanes::{LANES, Lanes};
 use crate::quadrature::{MOST_EXACT, Rule};
-use crate::space::number_points;
+use crate::space::number_facet_points;
 use crate::{Condition, FemError, Forcing, Space};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -160,7 +160,7 @@ impl<const D: usize> Operator<D> {
 
     /// The pattern of the [`Self::jacobians`]: a block for each element.
     pub fn pattern(&self) -> Pattern {
-        let elements = self.space.cells().len() / self.model.nodes;
+        let elements = self.space.element_count();
         let indices = (0..elements)
             .flat_map(|element| element_unknowns(&self.model, &self.space, &self.extras, element));
         Pattern::new(self.unknowns(), self.model.block_size(), indices.map(Some))
@@ -308,11 +308,7 @@ fn extra_unknowns<const D: usize>(mesh: &Mesh<D>, space: &Space<D>, scheme: Sche
             let dofs = (0..mesh.element_count()).flat_map(|element| space.element_dofs(element));
             (dofs.map(|dof| dof as u32).collect(), space.dof_count())
         }
-        Scheme::Conservative => {
-            // On a line the facets are the vertices.
-            let mut count = if D == 1 { mesh.vertices().len() as u32 } else { 0 };
-            (number_points(mesh, &facet_rule(space.degree()).points, &mut count), count as usize)
-        }
+        Scheme::Conservative => number_facet_points(mesh, &facet_rule(space.degree()).points),
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Space<const D: usize> {
 
 /// Gives each of the same reference points of every element a number, counting on from `next`. A
 /// point that elements share gets one number, and a vertex its own. Returns `[element][point]`.
-pub(crate) fn number_points<const D: usize>(mesh: &Mesh<D>, points: &[[f64; D]], next: &mut u32) -> Vec<u32> {
+fn number_points<const D: usize>(mesh: &Mesh<D>, points: &[[f64; D]], next: &mut u32) -> Vec<u32> {
     const WHOLE: u32 = 1 << 16;
     let weights = |point| {
         (0..=D).map(|corner| (barycentric(point, corner) * f64::from(WHOLE)).round() as u32).collect()
@@ -47,6 +47,13 @@ pub(crate) fn number_points<const D: usize>(mesh: &Mesh<D>, points: &[[f64; D]],
         }
     }
     numbers
+}
+
+/// The numbers of points on the facets, `[element][point]`, and how many there are.
+pub(crate) fn number_facet_points<const D: usize>(mesh: &Mesh<D>, points: &[[f64; D]]) -> (Vec<u32>, usize) {
+    // On a line the facets are the vertices.
+    let mut count = if D == 1 { mesh.vertices().len() as u32 } else { 0 };
+    (number_points(mesh, points, &mut count), count as usize)
 }
 
 impl<const D: usize> Space<D> {
@@ -75,6 +82,11 @@ impl<const D: usize> Space<D> {
     /// The length of a field.
     pub fn dof_count(&self) -> usize {
         self.dof_count
+    }
+
+    /// The number of elements.
+    pub fn element_count(&self) -> usize {
+        self.cells.len() / self.element.len()
     }
 
     /// The number of nodes of one element.

@@ -1,9 +1,7 @@
 //! The tensor that bounds the interpolation error, and the metric that is optimal for it.
 
 use undular_mesh::Mesh;
-use undular_mesh::algebra::{
-    Matrix, add_scaled, apply, difference, dot, eigen, from_eigen, identity, scaled,
-};
+use undular_mesh::algebra::{Matrix, apply, difference, dot, eigen, from_eigen, identity};
 
 /// The error of equispaced interpolation at degree `p` is this times `h^(p+1)` times the next derivative.
 const INTERPOLATION_CONSTANTS: [f64; 4] = [1.0 / 8.0, 1.0 / 124.7, 1.0 / 1944.0, 1.0 / 33_840.0];
@@ -105,26 +103,4 @@ fn vertex_shares<const D: usize>(mesh: &Mesh<D>) -> Vec<f64> {
         mesh.element(element).iter().for_each(|&vertex| shares[vertex] += share);
     }
     shares
-}
-
-/// Replaces each tensor by the mean over the corners of the elements around its vertex, across
-/// periodic sides too.
-pub fn smooth<const D: usize>(mesh: &Mesh<D>, tensors: &mut [Matrix<D>], rounds: usize) {
-    let mut sums = vec![([[0.0; D]; D], 0.0); tensors.len()];
-    for _ in 0..rounds {
-        sums.fill(([[0.0; D]; D], 0.0));
-        for corners in (0..mesh.element_count()).map(|element| mesh.element(element)) {
-            let total =
-                corners.iter().fold([[0.0; D]; D], |sum, &vertex| add_scaled(&sum, 1.0, &tensors[vertex]));
-            for &vertex in corners {
-                let (sum, count) = &mut sums[mesh.twin(vertex)];
-                *sum = add_scaled(sum, 1.0, &total);
-                *count += (D + 1) as f64;
-            }
-        }
-        for (vertex, tensor) in tensors.iter_mut().enumerate() {
-            let (sum, count) = &sums[mesh.twin(vertex)];
-            *tensor = scaled(1.0 / count, sum);
-        }
-    }
 }

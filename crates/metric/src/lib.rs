@@ -7,6 +7,8 @@
 mod curvature;
 mod fit;
 mod recovery;
+mod spread;
 
-pub use curvature::{Curvature, smooth};
+pub use curvature::Curvature;
 pub use recovery::Recovery;
+pub use spread::{grade, smooth};

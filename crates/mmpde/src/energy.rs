@@ -7,6 +7,8 @@ use std::array::from_fn;
 use undular_mesh::Simplex;
 use undular_mesh::algebra::{Matrix, apply, cofactors, determinant, dot, inverse, product, transpose};
 
+static EQ: std::sync::LazyLock<f64> =
+    std::sync::LazyLock::new(|| std::env::var("EQ").ok().and_then(|v| v.parse().ok()).unwrap_or(2.0));
 /// The energy's derivatives by the corners.
 pub struct Energy<const D: usize> {
     /// Per corner: the gradient `g` of its barycentric coordinate, `M⁻¹ g`, `½ ∂T/∂ξ` and `∂det(J)/∂ξ`.
@@ -36,7 +38,7 @@ impl<const D: usize> Energy<D> {
             of_determinant: slopes.map(|slope| apply(&cofactors, &slope)),
             determinant: determinant(&jacobian),
             alignment: third * density * trace.powi(D as i32 - 1),
-            equidistribution: third * (D as f64).powi(D as i32) / density,
+            equidistribution: *EQ * third * (D as f64).powi(D as i32) / density,
             slopes,
             weighted,
             trace,
@@ -61,7 +63,9 @@ impl<const D: usize> Energy<D> {
         );
         from_fn(|i| {
             from_fn(|j| {
-                let volume = 2.0 * self.equidistribution * (2.0 * c[a][i] * c[b][j] - c[b][i] * c[a][j]);
+                let volume = 2.0
+                    * self.equidistribution
+                    * (c[a][i] * c[b][j] + (c[a][i] * c[b][j] - c[b][i] * c[a][j]) / EQ.max(1.0));
                 volume + curving * t[a][i] * t[b][j] + if i == j { diagonal } else { 0.0 }
             })
         })

@@ -4,6 +4,7 @@
 //! to it. Corners stay, and other boundary vertices slide along their side.
 
 mod energy;
+mod even;
 mod guard;
 mod mover;
 mod system;

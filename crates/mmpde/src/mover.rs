@@ -90,7 +90,11 @@ impl<const D: usize> Mover<D> {
             computational = advance_safely(&computational, &computational, &change, VOLUME_FLOOR);
             step *= 4.0;
         }
-        advance_safely(mesh, mesh, &self.displacements(mesh, &computational), VOLUME_FLOOR)
+        let mapped = advance_safely(mesh, mesh, &self.displacements(mesh, &computational), VOLUME_FLOOR);
+        let evened = crate::even::even_out(&self.reference, &mapped);
+        let moves: Vec<_> =
+            evened.iter().zip(mapped.vertices()).map(|(to, from)| difference(to, from)).collect();
+        advance_safely(mesh, &mapped, &moves, VOLUME_FLOOR)
     }
 
     /// `Φ(ξ̂) − x`, where `Φ` maps the computational mesh on to the physical one.

@@ -62,6 +62,8 @@ pub struct Settings {
     pub smoothing: Option<usize>,
     /// The mesh's response time, as a fraction of the time in which the solution changes.
     pub tau: Option<f64>,
+    /// The strength with which the two-field form damps what a moving mesh cannot resolve; 0 for none.
+    pub damping: Option<f64>,
     /// Whether the mesh travels with the features, and fits where they will be.
     pub predict: bool,
 }
@@ -81,6 +83,7 @@ impl Settings {
             concentration: None,
             smoothing: None,
             tau: None,
+            damping: None,
             predict: true,
         }
     }
@@ -114,6 +117,7 @@ impl Settings {
             "above 1 and at most 1000",
         )?;
         require("method.smoothing", self.smoothing.is_none_or(|rounds| rounds <= 50), "at most 50")?;
+        require("method.damping", self.damping.is_none_or(|d| (0.0..=1.0).contains(&d)), "from 0 to 1")?;
         require("method.tau", self.tau.is_none_or(positive), "a positive number")
     }
 

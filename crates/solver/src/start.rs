@@ -2,10 +2,10 @@
 
 use crate::fields::{curvature, extremes, ranges};
 use crate::integrate::InertiaSolver;
-use crate::motion::{Motion, advanced, displacements, knob};
+use crate::motion::{AtRest, Motion, advanced, displacements, knob};
 use crate::{Function, Problem, SolverError};
 use std::array::from_fn;
-use undular_fem::{FemError, Inertia, Operator, Space};
+use undular_fem::{FemError, Inertia, Operator, Space, projection_load};
 use undular_linalg::Ordering;
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{apply, difference, dot, shifted};
@@ -54,7 +54,7 @@ pub fn adapt<const D: usize>(
             ranges(&u, space.dof_count()).iter().zip(&landmarks.sizes).map(|(a, b)| a.max(*b)).collect();
         let mut curvature = curvature(recovery, &mesh, space, &u, &sizes);
         let all_seen = landmarks.reveal(&mesh, space, &u, &mut curvature);
-        let fitted = motion.settle(&mesh, &motion.metric(&mesh, &curvature), 1);
+        let fitted = motion.settle(&mesh, &motion.metric(&mesh, &curvature));
         let way = displacements(&mesh, &fitted, 1.0);
         let distance = in_elements(&mesh, &way);
         mesh = advanced(&mesh, &way, share);
@@ -141,6 +141,29 @@ impl<const D: usize> Landmarks<D> {
         }
         all_seen
     }
+}
+
+/// Replaces the interpolant `u` of the initial values by their projection in the energy norm.
+///
+/// The interpolant's `v` oscillates from node to node on triangles. Those oscillations would stay with the
+/// nodes as the wave moves on, and grow into `u` wherever the elements expand.
+pub fn project<const D: usize>(
+    problem: &Problem,
+    (mesh, space): (&Mesh<D>, &Space<D>),
+    at_rest: &mut AtRest<D>,
+    u: &mut [f64],
+) -> Result<(), FemError> {
+    at_rest.set_mesh(mesh, 0.0, 0.0);
+    for (index, u) in u.chunks_exact_mut(space.dof_count()).enumerate() {
+        let mut lack =
+            projection_load((mesh, space), (&*problem.equation, index), &problem.fields[index].initial, u)?;
+        at_rest.solve_energy(index, &mut lack)?;
+        // A formula that is 0/0 at some point between the nodes keeps its interpolant.
+        if lack.iter().all(|value| value.is_finite()) {
+            u.iter_mut().zip(lack).for_each(|(u, lack)| *u += lack);
+        }
+    }
+    Ok(())
 }
 
 /// Fills in `v` after `u` in `y`: `a u − ∇·(μ ∇u)` of the initial values on Dirichlet boundaries, and

@@ -3,7 +3,7 @@
 use super::{Model, Moment};
 use crate::batches::Geometry;
 use crate::element::Element;
-use crate::lanes::{LANES, Lanes, Table, all_finite, flat, flat_mut};
+use crate::lanes::{LANES, Lanes, Table, all_finite, flat, flat_mut, vector_at};
 use crate::quadrature::Rule;
 use crate::{Condition, FemError, Function, Scheme};
 use undular_mesh::algebra::dot;
@@ -255,16 +255,6 @@ impl<const D: usize> Terms<D> {
             }
         }
     }
-}
-
-/// Slots 1 to `D` at one point.
-#[inline(always)]
-fn vector_at<const D: usize>(slots: &[Lanes], q: usize) -> [Lanes; D] {
-    let mut vector = [Lanes::ZERO; D];
-    for axis in 0..D {
-        vector[axis] = slots[(1 + axis) * (slots.len() / (D + 1)) + q];
-    }
-    vector
 }
 
 fn length<const D: usize>(vector: &[Lanes; D]) -> Lanes {

@@ -29,9 +29,7 @@ impl Explicit {
         operator: &Operator<D>,
     ) -> Self {
         let (dofs, len) = (space.dof_count(), operator.unknowns());
-        let of_field =
-            |(field, held)| InertiaSolver::new(space, ordering, (Inertia::Energy, field), Some(held));
-        let energy = operator.prescribed().chunks_exact(dofs).enumerate().map(of_field).collect();
+        let energy = InertiaSolver::of_energy(space, ordering, operator);
         let mass = (scheme == Scheme::TwoField)
             .then(|| InertiaSolver::new(space, ordering, (Inertia::Mass, 0), None));
         Self { pair: Pair::new(len), rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] } }
@@ -54,24 +52,24 @@ impl Rates {
                 operator.add_boundary_rates(t, rate)?;
                 operator.weak_residual(t, y, rate, &mut self.residual)?;
             });
-            return self.subtract_solution(operator, t, rate);
+            return self.subtract_energy_solutions(operator, t, rate);
         };
         phase!("residual", {
             operator.boundary_values(t, |unknown, value| y[unknown] = value)?;
             operator.weak_residual(t, y, rate, &mut self.residual)?;
         });
         let (n, first_v) = (self.dofs, y.len() / 2);
-        subtract_solution(&mut self.energy, operator, t, &mut self.residual[..first_v], y)?;
+        InertiaSolver::subtract_solutions(&mut self.energy, operator, t, &mut self.residual[..first_v], y)?;
         phase!("residual", operator.weak_residual(t, y, rate, &mut self.residual))?;
         for (load, rate) in
             self.residual[first_v..].chunks_exact_mut(n).zip(rate[first_v..].chunks_exact_mut(n))
         {
-            subtract_solution(std::slice::from_mut(mass), operator, t, load, rate)?;
+            InertiaSolver::subtract_solutions(std::slice::from_mut(mass), operator, t, load, rate)?;
         }
         Ok(())
     }
 
-    fn subtract_solution<const D: usize>(
+    fn subtract_energy_solutions<const D: usize>(
         &mut self,
         operator: &mut Operator<D>,
         t: f64,
@@ -79,23 +77,8 @@ impl Rates {
     ) -> Result<(), FemError> {
         // On a fixed mesh the first factors serve for ever.
         let (time, len) = (if self.scheme == Scheme::Fixed { 0.0 } else { t }, self.energy.len() * self.dofs);
-        subtract_solution(&mut self.energy, operator, time, &mut self.residual[..len], rate)
+        InertiaSolver::subtract_solutions(&mut self.energy, operator, time, &mut self.residual[..len], rate)
     }
-}
-
-/// `x −= A⁻¹ load`, with one matrix `A` for each field of `load`.
-fn subtract_solution<const D: usize>(
-    solvers: &mut [InertiaSolver],
-    operator: &mut Operator<D>,
-    t: f64,
-    load: &mut [f64],
-    x: &mut [f64],
-) -> Result<(), FemError> {
-    for (load, solver) in load.chunks_exact_mut(load.len() / solvers.len()).zip(solvers) {
-        solver.solve(operator, t, load)?;
-    }
-    x.iter_mut().zip(load).for_each(|(x, solution)| *x -= *solution);
-    Ok(())
 }
 
 impl<const D: usize> Stepper<D> for Explicit {

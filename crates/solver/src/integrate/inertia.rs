@@ -22,8 +22,7 @@ impl InertiaSolver {
         held: Option<&[bool]>,
     ) -> Self {
         let is_held = |dof: usize| held.is_some_and(|held| held[dof]);
-        let dofs = (0..space.cells().len() / space.nodes_per_element())
-            .flat_map(|element| space.element_dofs(element));
+        let dofs = (0..space.element_count()).flat_map(|element| space.element_dofs(element));
         let pattern = Pattern::new(
             space.dof_count(),
             space.nodes_per_element(),
@@ -36,6 +35,16 @@ impl InertiaSolver {
             factors: Symbolic::new(&pattern, ordering, Symmetry::Definite).factors(),
             factored: None,
         }
+    }
+
+    /// A solver for `K` of each field, on the dofs that are not prescribed.
+    pub fn of_energy<const D: usize>(
+        space: &Space<D>,
+        ordering: &Ordering,
+        operator: &Operator<D>,
+    ) -> Vec<Self> {
+        let of_field = |(field, held)| Self::new(space, ordering, (Inertia::Energy, field), Some(held));
+        operator.prescribed().chunks_exact(space.dof_count()).enumerate().map(of_field).collect()
     }
 
     /// Discards the factors, because the mesh has taken another course.
@@ -60,6 +69,21 @@ impl InertiaSolver {
         self.factored = Some(t);
         self.held.iter().for_each(|&dof| x[dof] = 0.0);
         phase!("solve", self.factors.solve(x));
+        Ok(())
+    }
+
+    /// `x −= A⁻¹ load`, with one matrix `A` for each field of `load`.
+    pub fn subtract_solutions<const D: usize>(
+        solvers: &mut [Self],
+        operator: &mut Operator<D>,
+        t: f64,
+        load: &mut [f64],
+        x: &mut [f64],
+    ) -> Result<(), FemError> {
+        for (load, solver) in load.chunks_exact_mut(load.len() / solvers.len()).zip(solvers) {
+            solver.solve(operator, t, load)?;
+        }
+        x.iter_mut().zip(load).for_each(|(x, solution)| *x -= *solution);
         Ok(())
     }
 }

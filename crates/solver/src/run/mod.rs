@@ -9,7 +9,7 @@ mod setup;
 use crate::conserve::{self, Targets};
 use crate::fields::{curvature, magnitude, ranges};
 use crate::integrate::{Point, Stepper, Tolerance};
-use crate::motion::{Motion, advanced};
+use crate::motion::{Motion, advanced, nodal_pace};
 use crate::{Condition, Failure, Form, Problem, Settings, SolverError, Step, phase, trust};
 use progress::Progress;
 use std::sync::{Arc, OnceLock};
@@ -40,6 +40,15 @@ pub struct Run<const D: usize> {
     /// The end of the step that is being tried.
     trial: Point,
     now: Progress<D>,
+}
+
+/// The step to try.
+struct Plan<const D: usize> {
+    /// Its length, before and after fitting it to the output time.
+    wanted: f64,
+    span: f64,
+    /// Of the vertices, if they move.
+    velocity: Option<Vec<[f64; D]>>,
 }
 
 /// Runs work that is large enough to share out on a thread of the pool, where forking is cheap.
@@ -92,10 +101,7 @@ impl<const D: usize> Run<D> {
                 cause: Failure::StepCollapse { size: self.now.next_span, magnitude: largest },
             });
         }
-        let lag = self.motion.as_ref().map_or(f64::INFINITY, |motion| motion.longest_step(&self.now.trend));
-        let wanted = self.now.next_span.min(lag).min(self.settings.max_step.unwrap_or(f64::INFINITY));
-        let span = span_towards(stop - t, wanted);
-        let velocity = self.plan_motion(span);
+        let Plan { wanted, span, velocity } = self.plan(stop).map_err(SolverError::evaluation(t))?;
 
         // A rejected step keeps the velocities, which cuts the mesh's move back with it.
         let tolerance = self.tolerance();
@@ -129,31 +135,36 @@ impl<const D: usize> Run<D> {
         Tolerance { rtol, atol, fields: self.problem.fields.len(), dofs: self.space.dof_count() }
     }
 
-    /// Sets the operator's mesh on its way, and returns the velocities of its vertices.
-    fn plan_motion(&mut self, span: f64) -> Option<Vec<[f64; D]>> {
-        if self.motion.is_none() && (self.now.steps + 1.0) % RESOLUTION_INTERVAL != 0.0 {
-            return None;
+    /// Chooses the step to try, and sets the operator's mesh on its way.
+    fn plan(&mut self, stop: f64) -> Result<Plan<D>, FemError> {
+        let (t, len) = (self.time(), self.u_len());
+        let wanted = self.now.next_span.min(self.settings.max_step.unwrap_or(f64::INFINITY));
+        let is_due = self.motion.is_some() || (self.now.steps + 1.0) % RESOLUTION_INTERVAL == 0.0;
+        let curvature = is_due.then(|| phase!("metric", self.curvature()));
+        let now = &mut self.now;
+        if let Some(curvature) = &curvature {
+            now.note_resolution(phase!("measure", trust::resolution(&now.mesh, curvature)));
         }
-        let metric = phase!("metric", {
-            let curvature = self.curvature();
-            self.now.note_resolution(trust::resolution(&self.now.mesh, &curvature));
-            self.motion.as_ref()?.metric(&self.now.mesh, &curvature)
-        });
-        let velocity = self.motion.as_mut()?.plan(&self.now.mesh, &metric, &self.now.trend, span);
-        self.operator.set_mesh(&self.now.mesh, Some(&velocity));
-        Some(velocity)
+        let (Some(motion), Some(curvature)) = (&mut self.motion, curvature) else {
+            return Ok(Plan { wanted, span: span_towards(stop - t, wanted), velocity: None });
+        };
+        let trend =
+            motion.foresee(&now.mesh, &mut self.meter, (t, wanted.min(stop - t)), &now.point.y[..len])?;
+        let wanted = wanted.min(motion.longest_step(&trend, (t > 0.0).then_some(now.nodal_pace)));
+        let span = span_towards(stop - t, wanted);
+        let metric = phase!("metric", motion.metric(&now.mesh, &curvature));
+        let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
+        motion.damp(&now.mesh, &velocity, &mut now.point.y)?;
+        velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
+        self.operator.set_mesh(&now.mesh, Some(&velocity));
+        Ok(Plan { wanted, span, velocity: Some(velocity) })
     }
 
-    /// Makes the trial the present. Nothing changes if that fails.
+    /// Makes the trial the present, unless that fails.
     fn accept(&mut self, velocity: Option<&[[f64; D]]>, span: f64) -> Result<(), FemError> {
-        let (len, mut moved) = (self.u_len(), None);
-        if let (Some(motion), Some(velocity)) = (&mut self.motion, velocity) {
-            let ends = [&self.now.point.y[..len], &self.trial.y[..len]];
-            let trend =
-                motion.observe((&self.space, &mut self.meter), (&self.now.mesh, velocity, span), ends);
-            let mesh = advanced(&self.now.mesh, velocity, span);
-            self.meter.set_mesh(&mesh, None);
-            moved = Some((mesh, trend));
+        let (len, moved) = (self.u_len(), velocity.map(|velocity| advanced(&self.now.mesh, velocity, span)));
+        if let Some(mesh) = &moved {
+            self.meter.set_mesh(mesh);
         }
         let _measuring = tracing::info_span!("measure").entered();
         let is_closed = self.is_closed(span)?;
@@ -163,8 +174,10 @@ impl<const D: usize> Run<D> {
         now.invariants = self.meter.invariants(self.trial.time, &self.trial.y[..len])?;
 
         std::mem::swap(&mut now.point, &mut self.trial);
-        if let Some((mesh, trend)) = moved {
-            (now.mesh, now.trend) = (mesh, trend);
+        if let Some(mesh) = moved {
+            now.mesh = mesh;
+            now.nodal_pace =
+                nodal_pace(&self.trial.y[..len], &now.point.y[..len], self.space.dof_count(), span);
         }
         match correction {
             Some(correction) => now.energy_correction = now.energy_correction.max(correction),

@@ -1,7 +1,6 @@
 //! All that changes during a run, and its form as named arrays.
 
 use crate::integrate::Point;
-use crate::motion::Trend;
 use crate::trust::Side;
 use crate::{Errors, Problem, SolverError, State};
 use undular_mesh::Mesh;
@@ -11,7 +10,8 @@ use undular_mesh::Mesh;
 pub struct Progress<const D: usize> {
     pub point: Point,
     pub mesh: Mesh<D>,
-    pub trend: Trend<D>,
+    /// How fast the nodal values changed in the last step on a moving mesh.
+    pub nodal_pace: f64,
     pub next_span: f64,
     /// The magnitude of the initial and boundary values.
     pub data_size: f64,
@@ -45,7 +45,7 @@ impl<const D: usize> Progress<D> {
         Self {
             point: Point { time: 0.0, y: vec![0.0; unknowns], rate: vec![0.0; unknowns] },
             mesh: mesh.clone(),
-            trend: Trend { velocity: vec![[0.0; D]; mesh.vertices().len()], ..Trend::default() },
+            nodal_pace: 0.0,
             next_span: 0.0,
             data_size: 0.0,
             steps: 0.0,
@@ -77,11 +77,10 @@ impl<const D: usize> Progress<D> {
     /// Shows every number under the name of its array. Checkpoints store these names: keep them.
     fn visit(&mut self, mut visit: impl FnMut(&'static str, &mut dyn Iterator<Item = &mut f64>)) {
         let mut vertices = self.mesh.vertices().to_vec();
-        let arrays: [(_, &mut [f64]); 8] = [
+        let arrays: [(_, &mut [f64]); 7] = [
             ("unknowns", &mut self.point.y),
             ("rates", &mut self.point.rate),
             ("vertices", vertices.as_flattened_mut()),
-            ("feature_velocity", self.trend.velocity.as_flattened_mut()),
             ("initial_invariants", &mut self.initial_invariants),
             ("invariants", &mut self.invariants),
             ("target_invariants", &mut self.targets),
@@ -90,8 +89,7 @@ impl<const D: usize> Progress<D> {
         arrays.into_iter().for_each(|(name, values)| visit(name, &mut values.iter_mut()));
         let scalars = [
             ("time", &mut self.point.time),
-            ("pace", &mut self.trend.pace),
-            ("fixed_pace", &mut self.trend.fixed_pace),
+            ("nodal_pace", &mut self.nodal_pace),
             ("next_step", &mut self.next_span),
             ("data_size", &mut self.data_size),
             ("steps", &mut self.steps),

@@ -13,6 +13,9 @@ use undular_linalg::{Ordering, Pattern};
 use undular_mesh::Mesh;
 use undular_metric::Recovery;
 
+/// The first step that is tried, as a fraction of the end time.
+const FIRST_STEP: f64 = 0.02;
+
 impl<const D: usize> Run<D> {
     pub fn open(
         problem: &Problem,
@@ -61,13 +64,15 @@ impl<const D: usize> Run<D> {
             settings.scheme(),
         );
         let operator = operator.map_err(SolverError::evaluation(0.0))?;
+        let motion = (settings.mesh == MeshMode::Moving)
+            .then(|| Motion::new(problem, settings, (mesh, &space, ordering)));
         let now = Progress::blank(problem, mesh, operator.unknowns());
         Ok(Self {
             problem: problem.clone(),
             settings: settings.clone(),
             meter: Meter::new(mesh, &space, Arc::clone(equation)),
             stepper: stepper(settings, &space, ordering, &operator),
-            motion: (settings.mesh == MeshMode::Moving).then(|| Motion::new(mesh, ordering, settings)),
+            motion: motion.transpose().map_err(SolverError::evaluation(0.0))?,
             recovery: OnceLock::new(),
             trial: now.point.clone(),
             space,
@@ -78,7 +83,7 @@ impl<const D: usize> Run<D> {
 
     fn show_mesh(&mut self) {
         self.operator.set_mesh(&self.now.mesh, None);
-        self.meter.set_mesh(&self.now.mesh, None);
+        self.meter.set_mesh(&self.now.mesh);
     }
 
     fn begin(&mut self, ordering: &Ordering) -> Result<(), SolverError> {
@@ -98,6 +103,9 @@ impl<const D: usize> Run<D> {
         let y = &mut now.point.y;
         self.operator.set_interval(0.0, self.settings.end);
         self.operator.boundary_values(0.0, |unknown, value| y[unknown] = value)?;
+        if let Some(motion) = &mut self.motion {
+            start::project(&self.problem, (&now.mesh, &self.space), &mut motion.at_rest, &mut y[..len])?;
+        }
         self.operator.update_jumps(0.0, y)?;
         if self.settings.scheme() == Scheme::TwoField {
             start::second_field(&self.problem, (&now.mesh, &self.space, ordering), &mut self.operator, y)?;
@@ -110,8 +118,7 @@ impl<const D: usize> Run<D> {
                 self.meter.invariants(0.0, &y[..len].iter().map(|u| u.abs()).collect::<Vec<_>>())?[mass];
         }
         now.min_element_size = now.mesh.min_volume();
-        // A moving mesh learns its features' velocity from the first step, so that one is short.
-        now.next_span = self.settings.end * if self.motion.is_some() { 2e-3 } else { 2e-2 };
+        now.next_span = FIRST_STEP * self.settings.end;
         trust::watch_sides(&self.problem, (&now.mesh, &self.space), 0.0, &y[..len], &mut now.sides);
         self.now.data_size = self.data_size();
         Ok(())
