@@ -1,6 +1,7 @@
 //! A penalty on the kinks of a field, where the mesh sweeps across them.
 
-use crate::Space;
+use crate::{FemError, Space};
+use undular_pde::Equation;
 use crate::kernel::facet_rule;
 use crate::quadrature::Rule;
 use crate::space::number_facet_points;
@@ -77,6 +78,31 @@ impl<const D: usize> Roughness<D> {
                     .for_each(|(dof, slope)| visit(number as usize, dof, dot(slope, normal)));
             }
         }
+    }
+
+    /// Subtracts `∮ μ (∂u/∂n) φ` over the boundary from `load`. That turns `K u` into the moments of `v`.
+    pub fn subtract_boundary_flux(
+        &self,
+        (mesh, space): (&Mesh<D>, &Space<D>),
+        (equation, field): (&dyn Equation, usize),
+        u: &[f64],
+        load: &mut [f64],
+    ) -> Result<(), FemError> {
+        let (each, nodes) = (self.rule.points.len() / (D + 1), space.nodes_per_element());
+        let mut a = vec![0.0; equation.signature().fields.len()];
+        let mut mu = a.clone();
+        for facet in mesh.facets().iter().filter(|facet| !facet.periodic) {
+            let normal = &self.normals[facet.element * (D + 1) + facet.corner];
+            for q in facet.corner * each..(facet.corner + 1) * each {
+                let (point, slopes) = (&self.rule.points[q], &self.slopes[q * nodes..]);
+                equation.coefficients(&mesh.simplex(facet.element).point(point), &mut a, &mut mu)?;
+                let slope: f64 = space.element_dofs(facet.element).zip(slopes).map(|(dof, slope)| u[dof] * dot(slope, normal)).sum();
+                for (node, dof) in space.element_dofs(facet.element).enumerate() {
+                    load[dof] -= self.rule.weights[q] * mu[field] * slope * space.element.basis(node, point).0;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `J(field, φ)` for every basis function `φ`.

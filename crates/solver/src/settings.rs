@@ -62,7 +62,7 @@ pub struct Settings {
     pub smoothing: Option<usize>,
     /// The mesh's response time, as a fraction of the time in which the solution changes.
     pub tau: Option<f64>,
-    /// The strength with which the two-field form damps what a moving mesh cannot resolve; 0 for none.
+    /// The strength with which a moving mesh damps what it cannot resolve; 0 for none.
     pub damping: Option<f64>,
     /// Whether the mesh travels with the features, and fits where they will be.
     pub predict: bool,

@@ -47,6 +47,17 @@ impl InertiaSolver {
         operator.prescribed().chunks_exact(space.dof_count()).enumerate().map(of_field).collect()
     }
 
+    /// The whole matrix of the last solve, held dofs included, times `x`.
+    pub fn multiply<const D: usize>(&self, space: &Space<D>, x: &[f64]) -> Vec<f64> {
+        let (n, mut product) = (space.nodes_per_element(), vec![0.0; x.len()]);
+        for (element, block) in self.blocks.chunks_exact(n * n).enumerate() {
+            for (i, row) in space.element_dofs(element).zip(block.chunks_exact(n)) {
+                product[i] += space.element_dofs(element).zip(row).map(|(j, entry)| entry * x[j]).sum::<f64>();
+            }
+        }
+        product
+    }
+
     /// Discards the factors, because the mesh has taken another course.
     pub fn forget(&mut self) {
         self.factored = None;

@@ -9,7 +9,7 @@ use undular_mesh::Mesh;
 
 pub struct AtRest<const D: usize> {
     operator: Operator<D>,
-    energy: Vec<InertiaSolver>,
+    pub energy: Vec<InertiaSolver>,
     time: f64,
 }
 

@@ -1,23 +1,27 @@
-//! Upwinding of the two-field scheme's mesh-velocity term, as a filter before each step.
+//! Upwinding of the mesh-velocity term, as a filter on `v` before each step.
 //!
-//! Oscillations of `v` that the mesh cannot resolve stay with its nodes, and become oscillations of `u` where
-//! the elements expand. The mesh then chases them, which feeds them further.
+//! Oscillations that the mesh cannot resolve stay with its nodes, and grow in `u` where the elements expand.
+//! The mesh then chases them, which feeds them further.
 
 use super::at_rest::AtRest;
 use crate::integrate::InertiaSolver;
 use undular_fem::{FemError, Inertia, Roughness, Space};
 use undular_linalg::Ordering;
 use undular_mesh::Mesh;
+use std::sync::Arc;
+use undular_pde::Equation;
 
 pub struct Damping<const D: usize> {
+    equation: Arc<dyn Equation>,
     strength: f64,
     roughness: Roughness<D>,
     mass: InertiaSolver,
 }
 
 impl<const D: usize> Damping<D> {
-    pub fn new(mesh: &Mesh<D>, space: &Space<D>, ordering: &Ordering, strength: f64) -> Self {
+    pub fn new(equation: Arc<dyn Equation>, mesh: &Mesh<D>, space: &Space<D>, ordering: &Ordering, strength: f64) -> Self {
         Self {
+            equation,
             // The penalty's largest eigenvalue grows about so with the degree.
             strength: strength / (space.degree() as f64).powf(3.5),
             roughness: Roughness::new(mesh, space),
@@ -25,31 +29,39 @@ impl<const D: usize> Damping<D> {
         }
     }
 
-    /// `v −= α M⁻¹ J v`, and `u` to match. `α` is the strength, or less if that would overshoot the
-    /// smoothest field in this direction.
+    /// `v −= α M⁻¹ J v`, and `u` to match. `v` is empty in a scheme without it, and is then recovered from
+    /// `u`. `α` is the strength, but less if that would overshoot the smoothest field in this direction, or
+    /// change `uᵀ K u` by more than the fraction `allowance`.
     pub fn apply(
         &mut self,
         (mesh, space): (&Mesh<D>, &Space<D>),
         at_rest: &mut AtRest<D>,
-        displacement: &[[f64; D]],
-        y: &mut [f64],
+        (displacement, allowance): (&[[f64; D]], f64),
+        (u, v): (&mut [f64], &mut [f64]),
     ) -> Result<(), FemError> {
-        let (n, (u, v)) = (space.dof_count(), y.split_at_mut(y.len() / 2));
         let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         self.roughness.set_mesh(mesh, displacement);
         self.mass.forget();
-        for (field, (u, v)) in u.chunks_exact_mut(n).zip(v.chunks_exact_mut(n)).enumerate() {
-            let mut of_u = self.roughness.moments(space, v);
-            let mut of_v = of_u.clone();
+        let mut stored = v.chunks_exact_mut(space.dof_count());
+        for (field, u) in u.chunks_exact_mut(space.dof_count()).enumerate() {
+            let (mut recovered, mut spare_energy) = (Vec::new(), f64::INFINITY);
+            let v = if let Some(v) = stored.next() {
+                v
+            } else {
+                recovered.extend(at_rest.energy[field].multiply(space, u));
+                spare_energy = allowance * inner(u, &recovered);
+                self.roughness.subtract_boundary_flux((mesh, space), (&*self.equation, field), u, &mut recovered)?;
+                at_rest.solve_with(&mut self.mass, &mut recovered)?;
+                &mut recovered
+            };
+            let moments = self.roughness.moments(space, v);
+            let (mut of_u, mut of_v) = (moments.clone(), moments.clone());
             at_rest.solve_with(&mut self.mass, &mut of_v)?;
-            let best = inner(&of_u, &of_v) / inner(&of_v, &self.roughness.moments(space, &of_v));
+            let best = inner(&moments, &of_v) / inner(&of_v, &self.roughness.moments(space, &of_v));
             if best > 0.0 {
                 at_rest.solve_energy(field, &mut of_u)?;
-                let length = best.min(self.strength);
-                u.iter_mut()
-                    .chain(v)
-                    .zip(of_u.iter().chain(&of_v))
-                    .for_each(|(value, change)| *value -= length * change);
+                let length = best.min(self.strength).min(0.5 * spare_energy / inner(u, &moments).abs());
+                u.iter_mut().chain(v).zip(of_u.iter().chain(&of_v)).for_each(|(value, change)| *value -= length * change);
             }
         }
         Ok(())

@@ -11,7 +11,7 @@ use crate::{Problem, Settings, phase};
 pub use at_rest::AtRest;
 use damping::Damping;
 use std::sync::Arc;
-use undular_fem::{FemError, Meter, Scheme, Space};
+use undular_fem::{FemError, Meter, Space};
 use undular_linalg::Ordering;
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, difference, dot, shifted, trace};
@@ -60,12 +60,11 @@ impl<const D: usize> Motion<D> {
         (reference, space, ordering): (&Mesh<D>, &Arc<Space<D>>, &Ordering),
     ) -> Result<Self, FemError> {
         let damping = settings.damping.unwrap_or(knob("DAMP", 0.01));
-        let is_damped = damping > 0.0 && settings.scheme() == Scheme::TwoField;
         Ok(Self {
             space: Arc::clone(space),
             mover: Mover::new(reference, ordering),
             at_rest: AtRest::new(problem, reference, space, ordering)?,
-            damping: is_damped.then(|| Damping::new(reference, space, ordering, damping)),
+            damping: (damping > 0.0).then(|| Damping::new(Arc::clone(&problem.equation), reference, space, ordering, damping)),
             concentration: settings.concentration.unwrap_or(if D == 1 { 4.0 } else { 3.0 }),
             smoothing: settings.smoothing.unwrap_or(2),
             tau: settings.tau.unwrap_or(0.1),
@@ -145,10 +144,10 @@ impl<const D: usize> Motion<D> {
         displacements(mesh, &advance_safely(mesh, &predicted, &correction, VOLUME_FLOORS[1]), 1.0)
     }
 
-    /// Damps the unknowns for a planned displacement, if their scheme needs it.
-    pub fn damp(&mut self, mesh: &Mesh<D>, displacement: &[[f64; D]], y: &mut [f64]) -> Result<(), FemError> {
+    /// Damps `u`, and `v` if there is one, for a planned displacement. See [`Damping::apply`].
+    pub fn damp(&mut self, mesh: &Mesh<D>, displacement: &[[f64; D]], allowance: f64, fields: (&mut [f64], &mut [f64])) -> Result<(), FemError> {
         let Some(damping) = &mut self.damping else { return Ok(()) };
-        phase!("damping", damping.apply((mesh, &self.space), &mut self.at_rest, displacement, y))
+        phase!("damping", damping.apply((mesh, &self.space), &mut self.at_rest, (displacement, allowance), fields))
     }
 }
 

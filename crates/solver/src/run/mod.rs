@@ -25,6 +25,8 @@ const STALL: (f64, f64) = (300.0, 1e-9);
 const BLOW_UP: f64 = 1e30;
 /// Boundary values this small, relative to the solution, let no measurable energy through.
 const AT_REST: f64 = 1e-10;
+/// The fraction of a conserved energy that the conservative form may damp, and restore, in a whole run.
+const DAMPED_ENERGY: f64 = 1e-4;
 /// A fixed mesh needs no curvature, so its resolution is checked only once in this many steps.
 const RESOLUTION_INTERVAL: f64 = 32.0;
 
@@ -154,7 +156,12 @@ impl<const D: usize> Run<D> {
         let span = span_towards(stop - t, wanted);
         let metric = phase!("metric", motion.metric(&now.mesh, &curvature));
         let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
-        motion.damp(&now.mesh, &velocity, &mut now.point.y)?;
+        // Energy that is damped away and then restored moves between scales, so there may be little of it.
+        let keeps_energy = self.problem.conserved("energy").is_some() && (t == 0.0 || now.targets_met > 0.0);
+        let allowance = if keeps_energy { crate::motion::knob("ALLOW", DAMPED_ENERGY) * span / self.settings.end } else { f64::INFINITY };
+        let (u, others) = now.point.y.split_at_mut(len);
+        let v = if self.settings.form == Form::TwoField { others } else { &mut [] };
+        motion.damp(&now.mesh, &velocity, allowance, (u, v))?;
         velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
         self.operator.set_mesh(&now.mesh, Some(&velocity));
         Ok(Plan { wanted, span, velocity: Some(velocity) })
@@ -183,6 +190,7 @@ impl<const D: usize> Run<D> {
             Some(correction) => now.energy_correction = now.energy_correction.max(correction),
             None => now.targets.clone_from(&now.invariants),
         }
+        now.targets_met = f64::from(correction.is_some());
         now.open_steps += f64::from(!is_closed);
         trust::watch_sides(
             &self.problem,

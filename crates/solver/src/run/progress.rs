@@ -27,6 +27,8 @@ pub struct Progress<const D: usize> {
     pub invariants: Vec<f64>,
     /// The invariants after the last step that was not corrected to keep them.
     pub targets: Vec<f64>,
+    /// 1 if the last step was so corrected.
+    pub targets_met: f64,
     /// NaN until there is one.
     pub energy_correction: f64,
     /// `∫ |u|` of the first field at the start, against which a drift of the mass is judged.
@@ -57,6 +59,7 @@ impl<const D: usize> Progress<D> {
             initial_invariants: invariants.clone(),
             targets: invariants.clone(),
             invariants,
+            targets_met: 0.0,
             energy_correction: f64::NAN,
             gross_mass: 0.0,
             errors: vec![Errors::default(); problem.fields.len()],
@@ -98,6 +101,7 @@ impl<const D: usize> Progress<D> {
             ("open_steps", &mut self.open_steps),
             ("seconds", &mut self.seconds),
             ("min_element_size", &mut self.min_element_size),
+            ("targets_met", &mut self.targets_met),
             ("energy_correction", &mut self.energy_correction),
             ("gross_mass", &mut self.gross_mass),
         ];
