@@ -1,12 +1,12 @@
 //! A penalty on the kinks of a field, where the mesh sweeps across them.
 
-use crate::{FemError, Space};
-use undular_pde::Equation;
 use crate::kernel::facet_rule;
 use crate::quadrature::Rule;
 use crate::space::number_facet_points;
+use crate::{FemError, Space};
 use undular_mesh::algebra::{apply, dot};
 use undular_mesh::{Mesh, Simplex};
+use undular_pde::Equation;
 
 /// The symmetric form `J(v, φ) = Σ ∮ h² |d·n| [∂v/∂n] [∂φ/∂n]` over the interior facets, for a displacement
 /// `d` of the mesh. It vanishes on smooth fields, and on a mesh at rest.
@@ -96,9 +96,14 @@ impl<const D: usize> Roughness<D> {
             for q in facet.corner * each..(facet.corner + 1) * each {
                 let (point, slopes) = (&self.rule.points[q], &self.slopes[q * nodes..]);
                 equation.coefficients(&mesh.simplex(facet.element).point(point), &mut a, &mut mu)?;
-                let slope: f64 = space.element_dofs(facet.element).zip(slopes).map(|(dof, slope)| u[dof] * dot(slope, normal)).sum();
+                let slope: f64 = space
+                    .element_dofs(facet.element)
+                    .zip(slopes)
+                    .map(|(dof, slope)| u[dof] * dot(slope, normal))
+                    .sum();
                 for (node, dof) in space.element_dofs(facet.element).enumerate() {
-                    load[dof] -= self.rule.weights[q] * mu[field] * slope * space.element.basis(node, point).0;
+                    load[dof] -=
+                        self.rule.weights[q] * mu[field] * slope * space.element.basis(node, point).0;
                 }
             }
         }

@@ -11,4 +11,4 @@ mod spread;
 
 pub use curvature::Curvature;
 pub use recovery::Recovery;
-pub use spread::{grade, smooth};
+pub use spread::{grade, limit_anisotropy, smooth};

@@ -38,6 +38,16 @@ pub fn grade<const D: usize>(mesh: &Mesh<D>, metric: &mut [Matrix<D>], rate: f64
     }
 }
 
+/// Raises the small eigenvalues smoothly, to at least the largest over `ratio`. The direction of a more
+/// extreme tensor cannot be recovered on the elements that it asks for, and the mesh would not settle.
+pub fn limit_anisotropy<const D: usize>(metric: &mut [Matrix<D>], ratio: f64) {
+    for tensor in metric {
+        let (values, axes) = eigen(tensor);
+        let largest = values.into_iter().fold(0.0, f64::max);
+        *tensor = from_eigen(&values.map(|value| value + (largest - value) / ratio), &axes);
+    }
+}
+
 /// Replaces each tensor by the mean over the corners of the elements around its vertex, across
 /// periodic sides too.
 pub fn smooth<const D: usize>(mesh: &Mesh<D>, tensors: &mut [Matrix<D>], rounds: usize) {

@@ -1,14 +1,16 @@
 //! The meshing energy of one element, as a function of its computational vertices `ξ`.
 //!
-//! With `J = ∂ξ/∂x`, `T = tr(J M⁻¹ Jᵀ)` and `m = det(M)^½`, it is `|K| (m T^d + d^d det(J)² / m) / 3`:
+//! With `J = ∂ξ/∂x`, `T = tr(J M⁻¹ Jᵀ)` and `m = det(M)^½`, it is `|K| (m T^d + w d^d det(J)² / m) / 3`:
 //! the first term aligns the element with the metric, the second equidistributes.
 
 use std::array::from_fn;
 use undular_mesh::Simplex;
 use undular_mesh::algebra::{Matrix, apply, cofactors, determinant, dot, inverse, product, transpose};
 
-static EQ: std::sync::LazyLock<f64> =
-    std::sync::LazyLock::new(|| std::env::var("EQ").ok().and_then(|v| v.parse().ok()).unwrap_or(2.0));
+/// The weight of equidistribution against alignment. The paper's 1 leaves much of a plane domain's mesh
+/// where nothing happens.
+const WEIGHT: f64 = 2.0;
+
 /// The energy's derivatives by the corners.
 pub struct Energy<const D: usize> {
     /// Per corner: the gradient `g` of its barycentric coordinate, `M⁻¹ g`, `½ ∂T/∂ξ` and `∂det(J)/∂ξ`.
@@ -24,21 +26,26 @@ pub struct Energy<const D: usize> {
 }
 
 impl<const D: usize> Energy<D> {
-    #[inline]
+    #[inline(always)]
     pub fn new(physical: &Simplex<D>, computational: &Simplex<D>, metric: &Matrix<D>) -> Self {
         let (gradients, inverse) = (physical.gradients(), inverse(metric));
         let jacobian = product(&transpose(&computational.edges), &gradients);
-        let slopes = from_fn(|corner| Simplex::corner_gradient(&gradients, corner.min(D)));
-        let weighted = slopes.map(|slope| apply(&inverse, &slope));
+        let cofactors = cofactors(&jacobian);
+        let [mut slopes, mut weighted, mut of_trace, mut of_determinant] = [[[0.0; D]; 4]; 4];
+        for corner in 0..=D {
+            slopes[corner] = Simplex::corner_gradient(&gradients, corner);
+            weighted[corner] = apply(&inverse, &slopes[corner]);
+            of_trace[corner] = apply(&jacobian, &weighted[corner]);
+            of_determinant[corner] = apply(&cofactors, &slopes[corner]);
+        }
         let trace: f64 = jacobian.iter().map(|row| dot(row, &apply(&inverse, row))).sum();
-        let (density, third, cofactors) =
-            (determinant(metric).sqrt(), physical.volume() / 3.0, cofactors(&jacobian));
+        let (density, third) = (determinant(metric).sqrt(), physical.volume() / 3.0);
         Self {
-            of_trace: weighted.map(|slope| apply(&jacobian, &slope)),
-            of_determinant: slopes.map(|slope| apply(&cofactors, &slope)),
+            of_trace,
+            of_determinant,
             determinant: determinant(&jacobian),
             alignment: third * density * trace.powi(D as i32 - 1),
-            equidistribution: *EQ * third * (D as f64).powi(D as i32) / density,
+            equidistribution: WEIGHT * third * (D as f64).powi(D as i32) / density,
             slopes,
             weighted,
             trace,
@@ -53,7 +60,8 @@ impl<const D: usize> Energy<D> {
         from_fn(|i| by_trace * self.of_trace[a][i] + by_determinant * self.of_determinant[a][i])
     }
 
-    /// The derivative of corner `a`'s gradient by corner `b`.
+    /// The derivative of corner `a`'s gradient by corner `b`, but with the second derivative of `det(J)` at
+    /// weight 1, where the energy is convex. That part sums to zero over an equidistributed patch.
     #[inline]
     pub fn hessian(&self, a: usize, b: usize) -> Matrix<D> {
         let (t, c, by_trace) = (&self.of_trace, &self.of_determinant, 2.0 * D as f64 * self.alignment);
@@ -65,7 +73,7 @@ impl<const D: usize> Energy<D> {
             from_fn(|j| {
                 let volume = 2.0
                     * self.equidistribution
-                    * (c[a][i] * c[b][j] + (c[a][i] * c[b][j] - c[b][i] * c[a][j]) / EQ.max(1.0));
+                    * (c[a][i] * c[b][j] + (c[a][i] * c[b][j] - c[b][i] * c[a][j]) / WEIGHT);
                 volume + curving * t[a][i] * t[b][j] + if i == j { diagonal } else { 0.0 }
             })
         })
@@ -90,7 +98,12 @@ mod tests {
             assert!(((value(&ahead) - value(&behind)) / 2e-6 - at(xi).gradient(b)[j]).abs() < 1e-6);
             for (a, i) in (0..=D).flat_map(|a| (0..D).map(move |i| (a, i))) {
                 let difference = (ahead.gradient(a)[i] - behind.gradient(a)[i]) / 2e-6;
-                assert!((difference - at(xi).hessian(a, b)[i][j]).abs() < 1e-6);
+                let (here, c) = (at(xi), at(xi).of_determinant);
+                let left_out = 2.0
+                    * here.equidistribution
+                    * (1.0 - 1.0 / WEIGHT)
+                    * (c[a][i] * c[b][j] - c[b][i] * c[a][j]);
+                assert!((difference - here.hessian(a, b)[i][j] - left_out).abs() < 1e-6);
             }
         }
     }

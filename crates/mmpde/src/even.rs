@@ -4,67 +4,78 @@
 //! time. Here such an element's corners move towards the maximum of `Σ |K̂| ln |K|` over their patches, which
 //! has that barrier and is blind to stretching.
 
-use undular_mesh::algebra::{add_scaled, apply, dot, identity, inverse, outer, product, shifted, trace};
+use undular_mesh::algebra::{add_scaled, apply, dot, identity, inverse, outer, shifted, trace};
 use undular_mesh::{Mesh, Simplex};
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+const SWEEPS: usize = 3;
+/// An element is squeezed if it has less than this fraction of its share of a patch.
+const SQUEEZED: f64 = 0.6;
+
+struct Sweep<'a, const D: usize> {
+    mesh: &'a Mesh<D>,
+    x: Vec<[f64; D]>,
+    /// The elements' volumes in the reference mesh, and now.
+    weights: Vec<f64>,
+    volumes: Vec<f64>,
 }
 
-/// The vertices of `mesh` after a few sweeps. On a line no element can be squeezed, and nothing moves.
+/// The vertices of `mesh` after a few sweeps.
 pub fn even_out<const D: usize>(reference: &Mesh<D>, mesh: &Mesh<D>) -> Vec<[f64; D]> {
-    let (sweeps, uneven) = (knob("SWEEPS", 3.0) as usize, knob("UNEVEN", 0.6));
-    let mut x = mesh.vertices().to_vec();
-    let weights: Vec<f64> = reference.simplices().map(|simplex| simplex.volume()).collect();
-    let mut volumes: Vec<f64> = mesh.simplices().map(|simplex| simplex.volume()).collect();
+    let volumes = |mesh: &Mesh<D>| mesh.simplices().map(|simplex| simplex.volume()).collect();
+    let mut sweep =
+        Sweep { mesh, x: mesh.vertices().to_vec(), weights: volumes(reference), volumes: volumes(mesh) };
     // A vertex on a periodic side moves with its twin.
-    let mut twins = vec![Vec::new(); x.len()];
-    (0..x.len())
-        .filter(|&vertex| mesh.twin(vertex) != vertex)
-        .for_each(|vertex| twins[mesh.twin(vertex)].push(vertex));
-    for vertex in (0..if D > 1 { sweeps } else { 0 }).flat_map(|_| 0..twins.len()) {
-        let freedom = mesh.freedom(vertex);
-        if freedom.directions == 0 || mesh.twin(vertex) != vertex {
-            continue;
-        }
-        let images = || twins[vertex].iter().copied().chain([vertex]);
-        let patch =
-            || images().flat_map(|image| mesh.patch(image).iter().map(move |&element| (image, element)));
-        let (mut least, mut volume, mut weight) = (f64::INFINITY, 0.0, 0.0);
-        for (_, element) in patch() {
-            (least, volume, weight) = (
-                least.min(volumes[element] / weights[element]),
-                volume + volumes[element],
-                weight + weights[element],
-            );
-        }
-        // From no move at the threshold to a whole one, so that the mesh depends continuously on its data.
-        let urgency = 1.0 - least * weight / (volume * uneven);
-        if urgency <= 0.0 {
-            continue;
-        }
-        let (mut gradient, mut hessian, mut slopes) = ([0.0; D], [[0.0; D]; D], Vec::new());
-        for (image, element) in patch() {
-            let corners = mesh.element(element);
-            let corner = corners.iter().position(|&other| other == image).unwrap_or(0);
-            let slope =
-                freedom.allow(&Simplex::corner_gradient(&Simplex::new(&x, corners).gradients(), corner));
-            gradient = shifted(&gradient, weights[element], &slope);
-            hessian = add_scaled(&hessian, weights[element], &outer(&slope, &slope));
-            slopes.push(slope);
-        }
-        let blocked = add_scaled(&identity(), -1.0, &freedom.projection);
-        let step = apply(
-            &product(&freedom.projection, &inverse(&add_scaled(&hessian, trace(&hessian), &blocked))),
-            &gradient,
-        );
-        let shrinkage = slopes.iter().map(|slope| -dot(slope, &step)).fold(0.0, f64::max);
-        let reach = urgency * (0.5 / shrinkage).min(1.0);
-        if step.iter().all(|component| component.is_finite()) {
-            images().for_each(|image| x[image] = shifted(&x[image], reach, &step));
-            patch()
-                .for_each(|(_, element)| volumes[element] = Simplex::new(&x, mesh.element(element)).volume());
+    let mut movable: Vec<usize> =
+        (0..sweep.x.len()).filter(|&vertex| mesh.freedom(vertex).directions > 0).collect();
+    movable.sort_by_key(|&vertex| mesh.twin(vertex));
+    for _ in 0..SWEEPS {
+        let images = movable.chunk_by(|&a, &b| mesh.twin(a) == mesh.twin(b));
+        if !images.fold(false, |moved, images| sweep.relax(images) | moved) {
+            break;
         }
     }
-    x
+    sweep.x
+}
+
+impl<const D: usize> Sweep<'_, D> {
+    /// One damped Newton step for a vertex and its periodic images, if they need it.
+    fn relax(&mut self, images: &[usize]) -> bool {
+        let (mesh, freedom) = (self.mesh, self.mesh.freedom(images[0]));
+        let patch = || {
+            images.iter().flat_map(|&image| mesh.patch(image).iter().map(move |&element| (image, element)))
+        };
+        let (mut least, mut volume, mut weight) = (f64::INFINITY, 0.0, 0.0);
+        for (_, element) in patch() {
+            least = least.min(self.volumes[element] / self.weights[element]);
+            (volume, weight) = (volume + self.volumes[element], weight + self.weights[element]);
+        }
+        // From no move at the threshold to a whole one, so that the mesh depends continuously on its data.
+        let urgency = 1.0 - least * weight / (volume * SQUEEZED);
+        if urgency <= 0.0 {
+            return false;
+        }
+        // The gradient of ln |K|.
+        let slope = |(image, element): (usize, usize)| {
+            let corners = mesh.element(element);
+            let corner = corners.iter().position(|&other| other == image).unwrap_or(0);
+            freedom.allow(&Simplex::corner_gradient(&Simplex::new(&self.x, corners).gradients(), corner))
+        };
+        let (mut gradient, mut hessian) = ([0.0; D], [[0.0; D]; D]);
+        for (slope, weight) in patch().map(|place| (slope(place), self.weights[place.1])) {
+            gradient = shifted(&gradient, weight, &slope);
+            hessian = add_scaled(&hessian, weight, &outer(&slope, &slope));
+        }
+        let blocked = add_scaled(&identity(), -1.0, &freedom.projection);
+        let step =
+            freedom.allow(&apply(&inverse(&add_scaled(&hessian, trace(&hessian), &blocked)), &gradient));
+        let shrinkage = patch().map(|place| -dot(&slope(place), &step)).fold(0.0, f64::max);
+        let reach = urgency * (0.5 / shrinkage).min(1.0);
+        if step.iter().all(|component| component.is_finite()) {
+            images.iter().for_each(|&image| self.x[image] = shifted(&self.x[image], reach, &step));
+            patch().for_each(|(_, element)| {
+                self.volumes[element] = Simplex::new(&self.x, mesh.element(element)).volume()
+            });
+        }
+        true
+    }
 }

@@ -1,6 +1,7 @@
 //! The ξ-formulation of the mesh equation, and the velocity at which the features travel.
 
 use crate::energy::Energy;
+use crate::even::even_out;
 use crate::guard::advance_safely;
 use crate::system::{Contribution, VertexSystem};
 use undular_linalg::Ordering;
@@ -91,7 +92,11 @@ impl<const D: usize> Mover<D> {
             step *= 4.0;
         }
         let mapped = advance_safely(mesh, mesh, &self.displacements(mesh, &computational), VOLUME_FLOOR);
-        let evened = crate::even::even_out(&self.reference, &mapped);
+        // On a line the steps equidistribute exactly.
+        if D == 1 {
+            return mapped;
+        }
+        let evened = even_out(&self.reference, &mapped);
         let moves: Vec<_> =
             evened.iter().zip(mapped.vertices()).map(|(to, from)| difference(to, from)).collect();
         advance_safely(mesh, &mapped, &moves, VOLUME_FLOOR)

@@ -28,7 +28,7 @@ fn the_error_and_its_estimate_are_of_order_five() {
     };
     for (coarse, fine) in run(6).into_iter().zip(run(12)) {
         let order = (coarse / fine).log2();
-        assert!((order - 5.0).abs() < 0.25, "order {order}");
+        assert!((order - 5.0).abs() < 0.25, "{coarse:e} then {fine:e}");
     }
 }
 

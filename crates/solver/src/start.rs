@@ -2,7 +2,7 @@
 
 use crate::fields::{curvature, extremes, ranges};
 use crate::integrate::InertiaSolver;
-use crate::motion::{AtRest, Motion, advanced, displacements, knob};
+use crate::motion::{AtRest, Motion, advanced, displacements};
 use crate::{Function, Problem, SolverError};
 use std::array::from_fn;
 use undular_fem::{FemError, Inertia, Operator, Space, projection_load};
@@ -13,7 +13,7 @@ use undular_metric::{Curvature, Recovery};
 
 const MOST_ROUNDS: usize = 40;
 /// The mesh has settled when its vertices move by this fraction of an element, in the mean square.
-const SETTLED: f64 = 0.02;
+const SETTLED: f64 = 0.05;
 /// Points at which the initial values are searched for what the mesh misses, per dimension.
 const SEARCH_POINTS: [usize; 2] = [16_384, 131_072];
 
@@ -48,7 +48,7 @@ pub fn adapt<const D: usize>(
 ) -> Result<Mesh<D>, SolverError> {
     let mut landmarks = Landmarks::search(problem, &mesh, space, &sample(problem, &mesh, space)?);
     let (mut share, mut last) = (1.0, f64::INFINITY);
-    for _ in 0..knob("ROUNDS", MOST_ROUNDS as f64) as usize {
+    for _ in 0..MOST_ROUNDS {
         let u = sample(problem, &mesh, space)?;
         let sizes: Vec<f64> =
             ranges(&u, space.dof_count()).iter().zip(&landmarks.sizes).map(|(a, b)| a.max(*b)).collect();
@@ -58,10 +58,7 @@ pub fn adapt<const D: usize>(
         let way = displacements(&mesh, &fitted, 1.0);
         let distance = in_elements(&mesh, &way);
         mesh = advanced(&mesh, &way, share);
-        if knob("DEBUG", 0.0) > 0.0 {
-            eprintln!("adapt {distance:.3} {share} {all_seen} {:.2e}", mesh.min_volume());
-        }
-        if distance < knob("SETTLED", SETTLED) && all_seen {
+        if distance < SETTLED && all_seen {
             break;
         }
         // The recovered curvature depends on the mesh, which can make full moves go back and forth.

@@ -52,7 +52,8 @@ impl InertiaSolver {
         let (n, mut product) = (space.nodes_per_element(), vec![0.0; x.len()]);
         for (element, block) in self.blocks.chunks_exact(n * n).enumerate() {
             for (i, row) in space.element_dofs(element).zip(block.chunks_exact(n)) {
-                product[i] += space.element_dofs(element).zip(row).map(|(j, entry)| entry * x[j]).sum::<f64>();
+                product[i] +=
+                    space.element_dofs(element).zip(row).map(|(j, entry)| entry * x[j]).sum::<f64>();
             }
         }
         product

@@ -5,10 +5,10 @@
 
 use super::at_rest::AtRest;
 use crate::integrate::InertiaSolver;
+use std::sync::Arc;
 use undular_fem::{FemError, Inertia, Roughness, Space};
 use undular_linalg::Ordering;
 use undular_mesh::Mesh;
-use std::sync::Arc;
 use undular_pde::Equation;
 
 pub struct Damping<const D: usize> {
@@ -19,7 +19,13 @@ pub struct Damping<const D: usize> {
 }
 
 impl<const D: usize> Damping<D> {
-    pub fn new(equation: Arc<dyn Equation>, mesh: &Mesh<D>, space: &Space<D>, ordering: &Ordering, strength: f64) -> Self {
+    pub fn new(
+        equation: Arc<dyn Equation>,
+        mesh: &Mesh<D>,
+        space: &Space<D>,
+        ordering: &Ordering,
+        strength: f64,
+    ) -> Self {
         Self {
             equation,
             // The penalty's largest eigenvalue grows about so with the degree.
@@ -50,7 +56,12 @@ impl<const D: usize> Damping<D> {
             } else {
                 recovered.extend(at_rest.energy[field].multiply(space, u));
                 spare_energy = allowance * inner(u, &recovered);
-                self.roughness.subtract_boundary_flux((mesh, space), (&*self.equation, field), u, &mut recovered)?;
+                self.roughness.subtract_boundary_flux(
+                    (mesh, space),
+                    (&*self.equation, field),
+                    u,
+                    &mut recovered,
+                )?;
                 at_rest.solve_with(&mut self.mass, &mut recovered)?;
                 &mut recovered
             };
@@ -61,7 +72,10 @@ impl<const D: usize> Damping<D> {
             if best > 0.0 {
                 at_rest.solve_energy(field, &mut of_u)?;
                 let length = best.min(self.strength).min(0.5 * spare_energy / inner(u, &moments).abs());
-                u.iter_mut().chain(v).zip(of_u.iter().chain(&of_v)).for_each(|(value, change)| *value -= length * change);
+                u.iter_mut()
+                    .chain(v)
+                    .zip(of_u.iter().chain(&of_v))
+                    .for_each(|(value, change)| *value -= length * change);
             }
         }
         Ok(())

@@ -15,24 +15,22 @@ use undular_fem::{FemError, Meter, Space};
 use undular_linalg::Ordering;
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, difference, dot, shifted, trace};
-use undular_metric::{Curvature, grade, smooth};
+use undular_metric::{Curvature, grade, limit_anisotropy, smooth};
 use undular_mmpde::{Mover, advance_safely};
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
 
 /// The fractions of their volume that elements keep through the prediction, and through the whole step.
 const VOLUME_FLOORS: [f64; 2] = [0.5, 0.4];
 /// How fast the wanted element size may grow away from a compact feature; see [`grade`].
 const GRADING: f64 = 3.0;
+/// The largest ratio of the metric's eigenvalues.
+const MOST_ANISOTROPY: f64 = 100.0;
 /// The duration of the mesh equation per response time. It leaves no distortion behind.
 const DURATION: f64 = 100.0;
 /// The weight of the feature velocity's smoothness against its fit.
 const FLOW_STIFFNESS: f64 = 0.1;
 /// The most by which a nodal value may change in one step, relative to the field's range: on a travelling
 /// mesh, and on one that lags behind its features.
-const LARGEST_CHANGES: [f64; 2] = [0.3, 0.05];
+const LARGEST_CHANGES: [f64; 2] = [0.5, 0.05];
 
 /// How the solution is moving.
 pub struct Trend<const D: usize> {
@@ -59,12 +57,13 @@ impl<const D: usize> Motion<D> {
         settings: &Settings,
         (reference, space, ordering): (&Mesh<D>, &Arc<Space<D>>, &Ordering),
     ) -> Result<Self, FemError> {
-        let damping = settings.damping.unwrap_or(knob("DAMP", 0.01));
+        let damping = settings.damping.unwrap_or(0.01);
         Ok(Self {
             space: Arc::clone(space),
             mover: Mover::new(reference, ordering),
             at_rest: AtRest::new(problem, reference, space, ordering)?,
-            damping: (damping > 0.0).then(|| Damping::new(Arc::clone(&problem.equation), reference, space, ordering, damping)),
+            damping: (damping > 0.0)
+                .then(|| Damping::new(Arc::clone(&problem.equation), reference, space, ordering, damping)),
             concentration: settings.concentration.unwrap_or(if D == 1 { 4.0 } else { 3.0 }),
             smoothing: settings.smoothing.unwrap_or(2),
             tau: settings.tau.unwrap_or(0.1),
@@ -75,7 +74,8 @@ impl<const D: usize> Motion<D> {
     pub fn metric(&self, mesh: &Mesh<D>, curvature: &Curvature<D>) -> Vec<Matrix<D>> {
         let mut metric = curvature.metric(mesh, self.concentration);
         if D > 1 {
-            grade(mesh, &mut metric, knob("G", GRADING));
+            grade(mesh, &mut metric, GRADING);
+            limit_anisotropy(&mut metric, MOST_ANISOTROPY);
         }
         smooth(mesh, &mut metric, self.smoothing);
         metric
@@ -112,7 +112,7 @@ impl<const D: usize> Motion<D> {
         let flat = 0.01 * mesh.volume().powf(1.0 - 2.0 / D as f64);
         let pace = (weighted / (flat + moments.iter().map(|(tensor, _)| trace(tensor)).sum::<f64>())).sqrt();
         let velocity = match self.predict && pace.is_finite() {
-            true => self.mover.feature_velocity(mesh, &moments, knob("STIFF", FLOW_STIFFNESS)),
+            true => self.mover.feature_velocity(mesh, &moments, FLOW_STIFFNESS),
             false => vec![[0.0; D]; mesh.vertices().len()],
         };
         Ok(Trend { velocity, pace: if pace.is_finite() { pace } else { 0.0 } })
@@ -122,7 +122,7 @@ impl<const D: usize> Motion<D> {
     /// see. `nodal_pace` is what [`nodal_pace`] gave for the last step.
     pub fn longest_step(&self, trend: &Trend<D>, nodal_pace: Option<f64>) -> f64 {
         match nodal_pace.filter(|_| self.predict) {
-            Some(pace) => knob("LAG", LARGEST_CHANGES[0]) / pace,
+            Some(pace) => LARGEST_CHANGES[0] / pace,
             None => LARGEST_CHANGES[1] / trend.pace,
         }
     }
@@ -140,14 +140,23 @@ impl<const D: usize> Motion<D> {
         let predicted = advance_safely(mesh, mesh, &travel, VOLUME_FLOORS[0]);
         let responses = span * trend.pace / self.tau;
         let fitted = self.mover.relax(&predicted, metric, (DURATION * responses).max(1e-30), 1);
-        let correction = displacements(&predicted, &fitted, knob("SHARE", 1.0) * -(-responses).exp_m1());
+        let correction = displacements(&predicted, &fitted, -(-responses).exp_m1());
         displacements(mesh, &advance_safely(mesh, &predicted, &correction, VOLUME_FLOORS[1]), 1.0)
     }
 
     /// Damps `u`, and `v` if there is one, for a planned displacement. See [`Damping::apply`].
-    pub fn damp(&mut self, mesh: &Mesh<D>, displacement: &[[f64; D]], allowance: f64, fields: (&mut [f64], &mut [f64])) -> Result<(), FemError> {
+    pub fn damp(
+        &mut self,
+        mesh: &Mesh<D>,
+        displacement: &[[f64; D]],
+        allowance: f64,
+        fields: (&mut [f64], &mut [f64]),
+    ) -> Result<(), FemError> {
         let Some(damping) = &mut self.damping else { return Ok(()) };
-        phase!("damping", damping.apply((mesh, &self.space), &mut self.at_rest, (displacement, allowance), fields))
+        phase!(
+            "damping",
+            damping.apply((mesh, &self.space), &mut self.at_rest, (displacement, allowance), fields)
+        )
     }
 }
 

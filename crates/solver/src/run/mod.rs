@@ -113,9 +113,7 @@ impl<const D: usize> Run<D> {
         });
         let accepted = accepted.map_err(|error| SolverError::from_step(error, largest))?;
         self.trial.time = if accepted.span == stop - t { stop } else { t + accepted.span };
-        if crate::motion::knob("DEBUG", 0.0) > 0.0 {
-            eprintln!("t {t:.4} {accepted:.3?}");
-        }
+        tracing::debug!(t, step = accepted.span, rejected = accepted.rejected);
         self.accept(velocity.as_deref(), accepted.span).map_err(SolverError::evaluation(t))?;
 
         let now = &mut self.now;
@@ -131,7 +129,8 @@ impl<const D: usize> Run<D> {
     }
 
     pub fn tolerance(&self) -> Tolerance {
-        let rtol = self.settings.rtol.unwrap_or(1e-6);
+        // Meshes in the plane are coarser, so their error in space is larger.
+        let rtol = self.settings.rtol.unwrap_or(if D == 1 { 1e-6 } else { 1e-5 });
         // Some absolute tolerance is needed to start from rest.
         let atol = self.settings.atol.unwrap_or(1e-4 * rtol * self.now.data_size);
         Tolerance { rtol, atol, fields: self.problem.fields.len(), dofs: self.space.dof_count() }
@@ -158,7 +157,7 @@ impl<const D: usize> Run<D> {
         let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
         // Energy that is damped away and then restored moves between scales, so there may be little of it.
         let keeps_energy = self.problem.conserved("energy").is_some() && (t == 0.0 || now.targets_met > 0.0);
-        let allowance = if keeps_energy { crate::motion::knob("ALLOW", DAMPED_ENERGY) * span / self.settings.end } else { f64::INFINITY };
+        let allowance = if keeps_energy { DAMPED_ENERGY * span / self.settings.end } else { f64::INFINITY };
         let (u, others) = now.point.y.split_at_mut(len);
         let v = if self.settings.form == Form::TwoField { others } else { &mut [] };
         motion.damp(&now.mesh, &velocity, allowance, (u, v))?;
