@@ -1,5 +1,6 @@
 //! Tasks for working on undular. Each has its arguments and its code in one module.
 
+mod bench;
 pub mod cargo;
 mod dist;
 mod licences;
@@ -16,6 +17,8 @@ pub enum Task {
     NewPlugin(new_plugin::Arguments),
     /// Compute the paper's tables and figures, and check them
     Repro(repro::Arguments),
+    /// Measure speed and memory against the baselines
+    Bench(bench::Arguments),
     /// Run what CI runs
     Ci,
     /// Build the release archive
@@ -28,6 +31,7 @@ impl Task {
         match self {
             Self::NewPlugin(arguments) => new_plugin::run(&arguments),
             Self::Repro(arguments) => repro::run(&arguments),
+            Self::Bench(arguments) => bench::run(&arguments),
             Self::Ci => cargo::run(Command::new(cargo::root().join(".ci/run")).current_dir(cargo::root())),
             Self::Dist(arguments) => dist::run(&arguments),
         }

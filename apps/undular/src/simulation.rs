@@ -140,12 +140,17 @@ impl<'a> Run<'a> {
 
     /// Steps until the end, a failure or a signal, and writes the summary that says which it was. An
     /// error means that the folder could not be written.
-    pub fn finish(
+    pub fn finish(self, host: &Host, args: &CheckpointArgs, bar: &ProgressBar) -> Result<Summary, AppError> {
+        self.finish_and_keep(host, args, bar).map(|(summary, _)| summary)
+    }
+
+    /// The same, for a caller that wants the solver back.
+    pub fn finish_and_keep(
         mut self,
         host: &Host,
         args: &CheckpointArgs,
         bar: &ProgressBar,
-    ) -> Result<Summary, AppError> {
+    ) -> Result<(Summary, Solver), AppError> {
         let (status, cause) = self.advance(host, args.checkpoint_every, bar)?;
         let mut summary = summary::of(self.setup, &self.solver);
         (summary.status, summary.cause) = (status, cause);
@@ -154,7 +159,7 @@ impl<'a> Run<'a> {
         if status != Status::Interrupted {
             folder::remove(&self.folder.dir.join(folder::CHECKPOINT))?;
         }
-        Ok(summary)
+        Ok((summary, self.solver))
     }
 
     fn advance(

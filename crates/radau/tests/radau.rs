@@ -16,17 +16,17 @@ fn varying_mass_solution(t: f64) -> f64 {
 #[test]
 fn the_error_and_its_estimate_are_of_order_five() {
     let run = |steps: u32| {
-        let (mut system, mut radau) = (Dense::new(2, 1e-12, 1e-12, varying_mass), Radau::new(2));
-        let (mut y, span, mut largest) = (vec![1.0, 1.0], 1.0 / f64::from(steps), 0f64);
+        let (mut system, mut radau) = (Dense::new(2, 1e-13, 1e-13, varying_mass), Radau::new(2));
+        let (mut y, span, mut largest) = (vec![1.0, 1.0], 4.0 / f64::from(steps), 0f64);
         for step in 0..steps {
             let attempt = radau.attempt(&mut system, f64::from(step) * span, span, &y, &[0.0; 2]).unwrap();
             let Attempt::Solved { error, .. } = attempt else { panic!("Newton's method failed") };
             largest = largest.max(error);
             y = radau.solution().to_vec();
         }
-        [(y[0] - varying_mass_solution(1.0)).abs(), largest]
+        [(y[0] - varying_mass_solution(4.0)).abs(), largest]
     };
-    for (coarse, fine) in run(6).into_iter().zip(run(12)) {
+    for (coarse, fine) in run(16).into_iter().zip(run(32)) {
         let order = (coarse / fine).log2();
         assert!((order - 5.0).abs() < 0.25, "{coarse:e} then {fine:e}");
     }

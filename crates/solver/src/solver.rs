@@ -1,7 +1,7 @@
 //! The public face of a run, whatever its dimension.
 
 use crate::run::Run;
-use crate::{Domain, Frame, Problem, Report, Settings, SolverError, State, Step};
+use crate::{Domain, Frame, Function, Problem, Report, Settings, SolverError, State, Step};
 
 /// A problem on its way from `t = 0` to the end time.
 pub struct Solver(AnyRun);
@@ -87,7 +87,13 @@ impl Solver {
     /// one's mesh. NaN where the other does not cover the domain.
     pub fn distance(&self, other: &Self) -> Vec<[f64; 2]> {
         let functions = with_run!(&other.0, run => run.as_functions());
-        with_run!(&self.0, run => run.distances(&functions))
+        with_run!(&self.0, run => run.distances(functions))
+    }
+
+    /// The L2 norm of each field.
+    pub(crate) fn norms(&self) -> Vec<f64> {
+        let zeros = std::iter::repeat(Function::constant(0.0));
+        with_run!(&self.0, run => run.distances(zeros)).into_iter().map(|[l2, _]| l2).collect()
     }
 
     /// The figures of the run so far. This searches for extrema, so it is not for every step.

@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod accuracy;
 mod catalogue;
 pub mod check;
 pub mod converge;

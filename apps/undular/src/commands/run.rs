@@ -4,6 +4,7 @@ use std::path::Path;
 
 use undular_io::results::{Status, Summary};
 
+use super::accuracy::{self, Search};
 use crate::error::AppError;
 use crate::folder::{OutArgs, PROVENANCE};
 use crate::host::Host;
@@ -21,6 +22,9 @@ pub struct Args {
     /// Print the summary as JSON, and nothing else, on standard output
     #[arg(long)]
     json: bool,
+    /// Choose the degree, size and tolerance, and refine until the estimated relative L2 error is this small
+    #[arg(long, value_name = "ERROR", value_parser = accuracy::fraction)]
+    accuracy: Option<f64>,
     #[command(flatten)]
     checkpoints: CheckpointArgs,
 }
@@ -39,6 +43,16 @@ pub fn run(args: &Args, host: &Host) -> Result<(), AppError> {
         solver => solver,
     };
     let folder = args.out.claim(&source.name, PROVENANCE)?;
+    if let Some(accuracy) = args.accuracy {
+        drop((bar, early));
+        host.catch_signals();
+        return match (Search { accuracy, source: &source, host, checkpoints: &args.checkpoints })
+            .run(&setup, &folder)
+        {
+            Err(refusal @ AppError::Input(_)) => folder.abandon().and(Err(refusal)),
+            outcome => report(outcome, &folder.dir, args.json, host),
+        };
+    }
     folder.begin_run(&setup, &provenance)?;
     let solver = early.unwrap_or_else(|| simulation::new_solver(&setup));
     host.catch_signals();

@@ -36,12 +36,12 @@ impl<const D: usize> Run<D> {
     }
 
     /// The L2 and maximum norms of each field's difference from a function.
-    pub fn distances(&self, functions: &[Function]) -> Vec<[f64; 2]> {
+    pub fn distances(&self, functions: impl IntoIterator<Item = Function>) -> Vec<[f64; 2]> {
         let mut meter = Meter::new(&self.now.mesh, &self.space, Arc::clone(&self.problem.equation));
         let norms = self
             .fields()
             .zip(functions)
-            .map(|(field, function)| meter.distance(self.time(), field, function));
+            .map(|(field, function)| meter.distance(self.time(), field, &function));
         norms.map(|norms| [norms.l2, norms.linf]).collect()
     }
 }

@@ -113,7 +113,6 @@ impl<const D: usize> Run<D> {
         });
         let accepted = accepted.map_err(|error| SolverError::from_step(error, largest))?;
         self.trial.time = if accepted.span == stop - t { stop } else { t + accepted.span };
-        tracing::debug!(t, step = accepted.span, rejected = accepted.rejected);
         self.accept(velocity.as_deref(), accepted.span).map_err(SolverError::evaluation(t))?;
 
         let now = &mut self.now;

@@ -1,0 +1,84 @@
+//! The moving mesh as a whole.
+
+use crate::*;
+use undular_solver::{Refinement, SolverError};
+
+#[test]
+fn units_do_not_matter() {
+    let run = |length: f64, time: f64, size: f64| {
+        let speed = length / time;
+        let parameters = json!({ "alpha": speed, "gamma": speed / size, "mu": length * length });
+        let initial = Function::pointwise(move |[x], _| size * (-(x / length).powi(2) / 4.0).exp());
+        let mut problem = rlw(Mesh::interval([-20.0 * length, 30.0 * length], 80, false).unwrap(), initial);
+        problem.equation = equation("rlw", parameters, 1);
+        let frame = solver_at_end(&problem, &Settings::new(5.0 * time)).frame();
+        frame
+            .points
+            .iter()
+            .map(|x| x / length)
+            .chain(frame.values[0].iter().map(|u| u / size))
+            .collect::<Vec<_>>()
+    };
+    let gap =
+        run(1.0, 1.0, 1.0).iter().zip(run(1e3, 1e-4, 1e-6)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+    assert!(gap < 1e-6, "{gap:e}");
+}
+
+#[test]
+fn a_pulse_between_the_first_nodes_is_found() {
+    let line = rlw(Mesh::interval([-31.0, 69.0], 40, false).unwrap(), pulse::<1>(0.05));
+    let plane =
+        rlw(Mesh::rectangle([-11.0, 29.0], [-15.0, 25.0], 1600, [false; 2]).unwrap(), pulse::<2>(0.3));
+    for (problem, origin) in [(line, &[0.0][..]), (plane, &[0.0; 2])] {
+        let peak = Solver::new(&problem, &Settings::new(1.0)).unwrap().probe(origin).unwrap()[0];
+        assert!((peak - 1.0).abs() < 0.1, "{peak}");
+    }
+}
+
+#[test]
+fn a_travelling_mesh_takes_fewer_steps_for_the_same_error() {
+    let mut settings = Settings::new(30.0);
+    let travelling = solve(&soliton(200), &settings);
+    settings.predict = false;
+    let lagging = solve(&soliton(200), &settings);
+    assert!(travelling.steps <= 20 && travelling.rejected <= 2 && 4 * travelling.steps < lagging.steps);
+    assert!(error(&travelling) < 1.2 * error(&lagging));
+}
+
+#[test]
+fn a_stored_state_goes_on_bit_for_bit() {
+    let problem = rlw(Mesh::rectangle([-8.0, 8.0], [-8.0, 8.0], 100, [false; 2]).unwrap(), pulse::<2>(2.0));
+    for method in METHODS {
+        let settings = settings(2.0, 2, method);
+        let mut first = Solver::new(&problem, &settings).unwrap();
+        first.advance_to(0.7, |_, _| {}).unwrap();
+        let mut second = Solver::resume(&problem, &settings, &first.state()).unwrap();
+        [&mut first, &mut second].into_iter().for_each(|solver| solver.advance_to(2.0, |_, _| {}).unwrap());
+        assert_eq!(first.frame(), second.frame());
+        assert!(matches!(
+            Solver::resume(&soliton(10), &settings, &first.state()),
+            Err(SolverError::Input { .. })
+        ));
+    }
+}
+
+#[test]
+fn the_estimate_bounds_the_true_error_without_much_waste() {
+    let norm = (16.0f64 / 3.0).sqrt();
+    for (accuracy, method) in [(1e-2, METHODS[0]), (1e-4, METHODS[3]), (1e-5, METHODS[2]), (1e-7, METHODS[0])]
+    {
+        let mut refinement = Refinement::of_size(accuracy, 1, 100, method.0, None);
+        loop {
+            let level = refinement.level();
+            let mut settings = settings(10.0, level.degree, method);
+            settings.rtol = Some(level.rtol);
+            let solver = solver_at_end(&soliton(level.elements.unwrap()), &settings);
+            let error = error(&solver.report()) / norm;
+            if let Some(estimate) = refinement.judge(solver).filter(|&estimate| estimate <= accuracy) {
+                assert!(error <= estimate && estimate < 50.0 * error, "{estimate:e} for {error:e}");
+                break;
+            }
+            assert!(refinement.refine());
+        }
+    }
+}

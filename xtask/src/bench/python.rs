@@ -1,0 +1,34 @@
+//! A Python that can run the baselines.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use crate::cargo;
+
+pub fn peers() -> PathBuf {
+    cargo::root().join("xtask/peers")
+}
+
+/// The system's Python if it has the packages, or else an environment under `target/`, made on first use.
+pub fn with_peer_packages() -> Result<PathBuf> {
+    let is_ready = |python: &Path| {
+        let import = Command::new(python).args(["-c", "import numpy, scipy, skfem, tomllib"]).output();
+        import.is_ok_and(|done| done.status.success())
+    };
+    let environment = cargo::root().join("target/peers");
+    let (system, own) = (PathBuf::from("python3"), environment.join("bin/python"));
+    if is_ready(&system) {
+        return Ok(system);
+    }
+    if !is_ready(&own) {
+        eprintln!("installing the baselines' packages into {}", environment.display());
+        cargo::output(Command::new(system).args(["-m", "venv"]).arg(&environment))
+            .context("the baselines need Python 3.11")?;
+        cargo::output(
+            Command::new(&own).args(["-m", "pip", "install", "-r"]).arg(peers().join("requirements.txt")),
+        )?;
+    }
+    Ok(own)
+}
