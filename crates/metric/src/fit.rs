@@ -68,3 +68,23 @@ pub fn carefully(terms: usize, samples: &[(Row, f64)]) -> Option<Row> {
     }
     Some(x)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Samples of `3 z − 2 z²`.
+    fn parabola(points: &[f64]) -> Vec<(Row, f64)> {
+        let row = |z: f64| std::array::from_fn(|power| z.powi(power as i32 + 1));
+        points.iter().map(|&z| (row(z), 3.0 * z - 2.0 * z * z)).collect()
+    }
+
+    #[test]
+    fn householder_fits_what_the_normal_equations_refuse() {
+        let samples = parabola(&[1.0, 1.00001, 1.00003]);
+        assert_eq!(quickly(2, samples.iter().copied()), None);
+        let fitted = carefully(2, &samples).unwrap();
+        assert!((fitted[0] - 3.0).abs() < 1e-9 && (fitted[1] + 2.0).abs() < 1e-9);
+        assert_eq!(carefully(2, &parabola(&[1.0; 3])), None);
+    }
+}

@@ -1,8 +1,8 @@
 //! Recovery against known derivatives; the metric against its defining properties.
 
 use undular_mesh::Mesh;
-use undular_mesh::algebra::{Matrix, determinant, identity, product};
-use undular_metric::{Curvature, Recovery, smooth};
+use undular_mesh::algebra::{Matrix, determinant, identity, product, scaled};
+use undular_metric::{Curvature, Recovery, grade, limit_anisotropy, smooth};
 
 fn square(side: f64, elements: usize) -> Mesh<2> {
     Mesh::rectangle([0.0, side], [0.0, side], elements, [false; 2]).unwrap()
@@ -76,8 +76,8 @@ fn gradients_of_linear_data_are_exact() {
 #[test]
 fn the_metric_has_no_units() {
     let plain = metric(&square(1.0, 900), pulse);
-    let scaled = metric(&square(1e4, 900), |x, y| 1e-6 * pulse(x / 1e4, y / 1e4));
-    assert!(plain.iter().zip(&scaled).all(|(a, b)| gap(a, b) < 1e-6));
+    let rescaled = metric(&square(1e4, 900), |x, y| 1e-6 * pulse(x / 1e4, y / 1e4));
+    assert!(plain.iter().zip(&rescaled).all(|(a, b)| gap(a, b) < 1e-6));
 }
 
 #[test]
@@ -98,4 +98,20 @@ fn the_concentration_is_the_mean_density() {
     let before = peak(&metric);
     smooth(&mesh, &mut metric, 2);
     assert!(peak(&metric) < before && metric.iter().all(|tensor| determinant(tensor) > 0.99));
+}
+
+#[test]
+fn a_spike_is_graded_and_a_ridge_only_limited() {
+    let mesh = square(2.0, 400);
+    let mut spike = vec![identity(); mesh.vertices().len()];
+    spike[0] = scaled(1e4, &identity());
+    grade(&mesh, &mut spike, 3.0);
+    // Vertex 2 lies 0.4 along the bottom side, a fifth of the domain.
+    assert!(gap(&spike[2], &scaled(0.61f64.powi(-2), &identity())) < 1e-9 && spike[10] == identity());
+
+    let mut ridge = vec![identity(); mesh.vertices().len()];
+    ridge[0] = [[1e4, 0.0], [0.0, 1.0]];
+    grade(&mesh, &mut ridge, 3.0);
+    limit_anisotropy(&mut ridge, 100.0);
+    assert!(gap(&ridge[0], &[[1e4, 0.0], [0.0, 100.99]]) < 1e-9 && ridge[1] == identity());
 }

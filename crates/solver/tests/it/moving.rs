@@ -68,14 +68,15 @@ fn the_estimate_bounds_the_true_error_without_much_waste() {
     for (accuracy, method) in [(1e-2, METHODS[0]), (1e-4, METHODS[3]), (1e-5, METHODS[2]), (1e-7, METHODS[0])]
     {
         let mut refinement = Refinement::of_size(accuracy, 1, 100, method.0, None);
-        loop {
+        for runs in 1.. {
             let level = refinement.level();
             let mut settings = settings(10.0, level.degree, method);
             settings.rtol = Some(level.rtol);
             let solver = solver_at_end(&soliton(level.elements.unwrap()), &settings);
             let error = error(&solver.report()) / norm;
             if let Some(estimate) = refinement.judge(solver).filter(|&estimate| estimate <= accuracy) {
-                assert!(error <= estimate && estimate < 50.0 * error, "{estimate:e} for {error:e}");
+                // After two runs the estimate is still the error of the coarser one.
+assert!(error <= estimate && (runs == 2 || estimate < 50.0 * error), "{estimate:e} for {error:e}");
                 break;
             }
             assert!(refinement.refine());
