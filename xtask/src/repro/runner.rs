@@ -13,6 +13,10 @@ use anyhow::{Context, Result};
 
 use super::plan::{Run, fingerprint};
 
+const TIMED_REPEATS: usize = 3;
+/// Runs of this cost take many seconds, so their start is shown as well as their end.
+const LONG_RUN_COST: usize = 1_000_000;
+
 fn cores() -> usize {
     thread::available_parallelism().map_or(1, NonZero::get)
 }
@@ -85,8 +89,11 @@ impl Store {
         let done = AtomicUsize::new(runs.len() - pending.len());
         eprintln!("{} runs, of which {} are done already", runs.len(), runs.len() - pending.len());
         let execute = |run: &Run, threads: usize| -> Result<()> {
+            if run.case.cost >= LONG_RUN_COST {
+                eprintln!("{:19}  {}", "starting", run.case);
+            }
             let start = Instant::now();
-            let complaint = self.execute(run, threads).context("cannot start undular")?;
+            let complaint = if run.case.is_timed { self.time(run) } else { self.execute(run, threads) }?;
             let (count, seconds) = (done.fetch_add(1, Ordering::Relaxed) + 1, start.elapsed().as_secs_f64());
             eprintln!("[{count:3}/{}] {seconds:6.1} s  {}{complaint}", runs.len(), run.case);
             Ok(())
@@ -99,8 +106,22 @@ impl Store {
         timed.into_iter().try_for_each(|run| execute(run, 1))
     }
 
+    /// As [`Store::execute`], several times, keeping the summary of the fastest: runs of milliseconds
+    /// are easily disturbed.
+    fn time(&self, run: &Run) -> Result<String> {
+        let mut summaries = Vec::new();
+        for _ in 0..TIMED_REPEATS {
+            let complaint = self.execute(run, 1)?;
+            let Ok(summary) = run.summary() else { return Ok(complaint) };
+            summaries.push(summary);
+        }
+        summaries.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        summaries[0].write(&run.dir)?;
+        Ok(String::new())
+    }
+
     /// Returns what undular said if it failed, and else nothing.
-    fn execute(&self, run: &Run, threads: usize) -> std::io::Result<String> {
+    fn execute(&self, run: &Run, threads: usize) -> Result<String> {
         let command = |name: &str| {
             let mut command = self.command();
             command.arg(name).env("RAYON_NUM_THREADS", threads.to_string());
@@ -117,7 +138,8 @@ impl Store {
             .args([run.case.example, "--force", "--out"])
             .arg(&run.dir)
             .args(settings)
-            .output()?;
+            .output()
+            .context("cannot start undular")?;
         let said = String::from_utf8_lossy(&output.stderr);
         Ok(if output.status.success() {
             String::new()

@@ -15,9 +15,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let case = Case::new("bore-2d", 300);
     let case = plan.pick(case.clone(), shortened(&case, [-15.0, 25.0], end, position));
     let linear = plan.add(case.elements(plan.pick(14400, 1600)));
-    let cubic =
-        case.elements(plan.pick(14400, 400)).degree(3).conservative().set("method.integrator", "explicit");
-    let cubic = plan.add(cubic);
+    let cubic = plan.add(case.elements(plan.pick(14400, 400)).degree(3));
     let linear_bound = plan.pick(Bound::Between(0.017, 0.028), Bound::Near(height, 0.1 * height));
     let domain = plan.pick("(−60, 300)²", "(−15, 25)²");
     Box::new(move |section| {
@@ -27,9 +25,10 @@ pub fn plan(plan: &mut Plan) -> Builder {
         ));
         section.differs(
             "The paper's 14400 linear elements do not resolve this example. The wave train is long and \
-             fine, and at t = 250 its leading crest should be 0.02658 high; linear elements lose a good \
-             part of that. We show that run as the paper does, hold it only to a wide range, and add cubic \
-             elements for a converged answer.",
+             fine, and at t = 250 its leading crest should be 0.02658 high. Linear elements lose a good \
+             part of that, and much of the energy, which is in waves too short for them. We show that run \
+             as the paper does, hold it only to a wide range, and add cubic elements for a converged \
+             answer.",
         );
         section.differs("The paper's text does not give the times of its panels, so these are our choice.");
         let times = [0.1, 0.4, 0.7, 1.0].map(|fraction| fraction * end);
@@ -57,19 +56,13 @@ pub fn plan(plan: &mut Plan) -> Builder {
             let figures = [format!("{height}"), format!("{ours:.5}"), format!("{:.3}", ours / height)];
             let quantity = format!("2D bore, {size} moving elements of degree {degree}: leading crest");
             section.headline(quantity, format!("{height} (Fourier)"), figures[1].clone());
-            rows.push([[degree.to_string(), size.to_string(), summary.form], figures].concat());
+            rows.push([[degree.to_string(), size.to_string()].as_slice(), &figures].concat());
             views.push(View::field(&format!("Degree {degree}, N = {size}"), &sheet).range(converged.range()));
         }
-        let caption = format!(
-            "The solution at t = {end}, in one colour scale. The cubic run has the conservative form and \
-             the explicit integrator."
-        );
+        let caption = format!("The solution at t = {end}, in one colour scale.");
         section.picture("example6-degrees", caption, Figure::row(views))?;
-        let table = Table {
-            groups: Vec::new(),
-            header: vec!["degree", "N", "form", "Fourier", "ours", "ratio"],
-            rows,
-        };
+        let table =
+            Table { groups: Vec::new(), header: vec!["degree", "N", "Fourier", "ours", "ratio"], rows };
         section.table("example6-crest", format!("The height at {crest}. The paper gives no number."), table)
     })
 }

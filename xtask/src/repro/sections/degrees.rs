@@ -25,8 +25,12 @@ fn timed_ladder(plan: &mut Plan, case: &Case, degree: usize) -> Vec<Run> {
 pub fn plan(plan: &mut Plan) -> Builder {
     let case = soliton::case();
     let methods = [
-        ("Two-field form, Radau", case.clone()),
-        ("Conservative form, explicit", case.conservative().set("method.integrator", "explicit")),
+        ("Moving mesh, two-field", case.clone()),
+        ("Moving mesh, conservative", case.conservative()),
+        (
+            "Fixed mesh, conservative, explicit",
+            case.fixed().conservative().set("method.integrator", "explicit"),
+        ),
     ];
     let races = methods.map(|(name, case)| (name, DEGREES.map(|degree| timed_ladder(plan, &case, degree))));
     let tight = case.tolerance(1e-10);
@@ -35,9 +39,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
         forms.each_ref().map(|(name, case)| (*name, plan.ladder(&case.degree(degree), &ORDER_SIZES)))
     });
     Box::new(move |section| {
-        section.text(
-            "Example 1 on a moving mesh, with method.degree from 1 to 4. The error is the L² norm at t = 20.",
-        );
+        section.text("Example 1 with method.degree from 1 to 4. The error is the L² norm at t = 20.");
         let mut charts = Vec::new();
         for (name, ladders) in &races {
             let mut chart = Chart::new(name, "seconds", "L² error").log_x().log_y();
@@ -50,7 +52,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
             charts.push(chart);
         }
         let caption = "Error against time taken. N doubles from 20 along each curve, and the tolerances tighten with \
-             it. Each point is one run on one core, with no other run beside it.";
+             it. Each point is the fastest of several runs on one core, with no other run beside them.";
         section.figure("degree-time", caption, Figure::row(charts))?;
 
         let mut rows = Vec::new();
@@ -66,8 +68,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
         }
         let groups = vec![("", 1), ("two-field", 3), ("conservative", 3)];
         let header = vec!["degree", "N = 40", "N = 80", "order", "N = 40", "N = 80", "order"];
-        let caption =
-            "The error and its order, with time.rtol = 1e-10. The order should be the degree plus one.";
+        let caption = "The error and its order on a moving mesh, with time.rtol = 1e-10. The order should be the \
+             degree plus one.";
         section.table("degree-orders", caption, Table { groups, header, rows })
     })
 }

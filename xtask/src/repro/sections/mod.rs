@@ -56,6 +56,11 @@ pub const DIFFERENCES: &[&str] = &[
     degenerate for a plane wave. Ours fixes the share of the elements that go to the features. The paper \
     also leaves out its smoothing, initial mesh and tolerances. So our moving meshes are not the paper's, \
     and their errors differ; fixed meshes leave no such freedom.",
+    "On a moving mesh the initial values are projected in the energy norm, not interpolated. That is much \
+    of why our errors in Table 1 are below the paper's.",
+    "Our mesh anticipates where the waves go, and in 2D its metric is graded and its stretching limited. A \
+    weak upwind damping (method.damping) removes waves too short for the moving mesh. The paper has none \
+    of these.",
 ];
 
 const PAPER: &str = "the paper's table";
