@@ -6,6 +6,8 @@
 use super::{PANEL, padded};
 use crate::{Scalar, Singular};
 use bytemuck::{cast_slice, cast_slice_mut};
+use std::hint::black_box;
+use std::ops::Range;
 
 /// The product `A B`. `A` has `depth` columns of `rows` entries, a multiple of four; entry `(k, j)` of
 /// `B` is `b[k * b_steps[0] + j * b_steps[1]]`.
@@ -42,55 +44,86 @@ impl<T: Scalar> Product<'_, T> {
         first_row: usize,
         column: usize,
     ) -> usize {
-        let (mut row, end) = (first_row * T::PARTS, self.rows * T::PARTS);
-        while row < end {
-            row += match end - row {
-                16.. if COLUMNS == 1 => self.tile::<16, COLUMNS>(c, stride, row, column),
-                8.. => self.tile::<8, COLUMNS>(c, stride, row, column),
-                _ => self.tile::<4, COLUMNS>(c, stride, row, column),
-            };
+        let mut b = [[T::from(0.0); COLUMNS]; PANEL];
+        for (k, row) in b[..self.depth].iter_mut().enumerate() {
+            for j in 0..COLUMNS {
+                row[j] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]];
+            }
         }
+        subtract_strip(c, stride, first_row..self.rows, self.a, &b[..self.depth]);
         COLUMNS
     }
+}
 
-    #[inline(always)]
-    fn tile<const ROWS: usize, const COLUMNS: usize>(
-        &self,
-        c: &mut [T],
-        stride: usize,
-        row: usize,
-        column: usize,
-    ) -> usize {
-        let (a, c): (&[f64], &mut [f64]) = (cast_slice(self.a), cast_slice_mut(c));
-        let mut by_real = [[0.0; ROWS]; COLUMNS];
-        let mut by_imaginary = [[0.0; ROWS]; COLUMNS];
-        for k in 0..self.depth {
-            let a = &a[k * self.rows * T::PARTS + row..][..ROWS];
-            for j in 0..COLUMNS {
-                let [re, im] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]].parts();
-                for i in 0..ROWS {
-                    by_real[j][i] += a[i] * re;
-                    if T::PARTS == 2 {
-                        by_imaginary[j][i] += a[i] * im;
-                    }
+/// `C −= A B` on some rows, the last of which ends `A`'s columns.
+#[inline(always)]
+fn subtract_strip<T: Scalar, const COLUMNS: usize>(
+    c: &mut [T],
+    stride: usize,
+    rows: Range<usize>,
+    a: &[T],
+    b: &[[T; COLUMNS]],
+) {
+    let (a, c): (&[f64], &mut [f64]) = (cast_slice(a), cast_slice_mut(c));
+    let (mut row, end, stride) = (rows.start * T::PARTS, rows.end * T::PARTS, stride * T::PARTS);
+    while row < end {
+        row += match end - row {
+            16.. if COLUMNS == 1 => tile::<T, 16, COLUMNS>(c, stride, (a, end), b, row),
+            8.. => tile::<T, 8, COLUMNS>(c, stride, (a, end), b, row),
+            _ => tile::<T, 4, COLUMNS>(c, stride, (a, end), b, row),
+        };
+    }
+}
+
+#[inline(always)]
+fn tile<T: Scalar, const ROWS: usize, const COLUMNS: usize>(
+    c: &mut [f64],
+    stride: usize,
+    (mut a, height): (&[f64], usize),
+    b: &[[T; COLUMNS]],
+    row: usize,
+) -> usize {
+    let mut by_real = [[0.0; ROWS]; COLUMNS];
+    let mut by_imaginary = [[0.0; ROWS]; COLUMNS];
+    for b in b {
+        let column;
+        (column, a) = a.split_at(height);
+        let a = &column[row..][..ROWS];
+        for j in 0..COLUMNS {
+            let [re, im] = b[j].parts();
+            for i in 0..ROWS {
+                by_real[j][i] += a[i] * re;
+                if T::PARTS == 2 {
+                    by_imaginary[j][i] += a[i] * im;
                 }
             }
         }
-        for j in 0..COLUMNS {
-            let c = &mut c[j * stride * T::PARTS + row..][..ROWS];
-            for i in 0..ROWS {
-                let turned = by_imaginary[j][i ^ 1] * if i % 2 == 0 { -1.0 } else { 1.0 };
-                c[i] -= if T::PARTS == 2 { by_real[j][i] + turned } else { by_real[j][i] };
-            }
+    }
+    // Without this barrier the compiler moves the exchange of parts below into the loop above.
+    let by_imaginary = if T::PARTS == 2 { black_box(by_imaginary) } else { by_imaginary };
+    for j in 0..COLUMNS {
+        let c = &mut c[j * stride + row..][..ROWS];
+        for i in 0..ROWS {
+            let turned = by_imaginary[j][i ^ 1] * if i % 2 == 0 { -1.0 } else { 1.0 };
+            c[i] -= if T::PARTS == 2 { by_real[j][i] + turned } else { by_real[j][i] };
         }
-        ROWS
+    }
+    ROWS
+}
+
+/// Sets what is far below `scale` to zero. Fill decays exponentially with distance, and arithmetic on the
+/// subnormal numbers that it would reach is many times slower.
+#[inline(always)]
+pub(super) fn flush<T: Scalar>(values: &mut [T], scale: f64) {
+    for part in cast_slice_mut::<T, f64>(values) {
+        *part = if part.abs() < 1e-60 * scale { 0.0 } else { *part };
     }
 }
 
 /// `y −= A x`, for `A` in padded columns.
 #[inline(always)]
 pub(super) fn subtract_product<T: Scalar>(y: &mut [T], a: &[T], rows: usize, x: &[T]) {
-    Product { a, rows: padded(rows), depth: x.len(), b: x, b_steps: [1, 0] }.subtract_from(y, 0, 1, false);
+    subtract_strip(y, 0, 0..padded(rows), a, x.as_chunks::<1>().0);
 }
 
 /// `y −= Aᵀ x`, for `A` in padded columns.
@@ -126,8 +159,8 @@ fn subtract_dots<T: Scalar, const COLUMNS: usize>(y: &mut [T], a: &[T], x: &[T])
         }
     }
     // Without this barrier the compiler vectorises across the columns, and shuffles in the loop.
-    let straight = std::hint::black_box(straight);
-    let crossed = if T::PARTS == 2 { std::hint::black_box(crossed) } else { crossed };
+    let straight = black_box(straight);
+    let crossed = if T::PARTS == 2 { black_box(crossed) } else { crossed };
     for j in 0..COLUMNS {
         let ([p, q, r, s], [t, u, v, w]) = (straight[j], crossed[j]);
         let real = if T::PARTS == 2 { (p + r) - (q + s) } else { (p + r) + (q + s) };

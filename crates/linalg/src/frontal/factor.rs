@@ -1,6 +1,6 @@
 //! The numeric phase.
 
-use super::dense::{Product, invert_and_negate};
+use super::dense::{Product, flush, invert_and_negate};
 use super::{Front, PANEL, Tree, padded};
 use crate::scalar::combination;
 use crate::{Pattern, Scalar, Singular, Symmetry};
@@ -85,6 +85,8 @@ fn eliminate<T: Scalar>(
         let (inverse, storage) = storage.split_at_mut(panel.inverse.len());
         let (lower, upper) = storage.split_at_mut(panel.lower.len());
         let (done, rest) = matrix.split_at_mut((first + width) * size);
+        let scale = done[first * size + first].size();
+        flush(&mut done[first * size..], scale);
         let strip = &done[first * size + first..];
 
         for j in 0..width {
@@ -121,6 +123,8 @@ fn eliminate<T: Scalar>(
                 }
             }
         }
+        flush(upper, scale);
+        flush(lower, 1.0);
         let (b, step) = if symmetric { (&strip[width..], size) } else { (&*upper, rows) };
         let schur = Product { a: lower, rows, depth: width, b, b_steps: [step, 1] };
         schur.subtract_from(&mut rest[first + width..], size, below, symmetric);

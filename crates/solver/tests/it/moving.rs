@@ -76,7 +76,10 @@ fn the_estimate_bounds_the_true_error_without_much_waste() {
             let error = error(&solver.report()) / norm;
             if let Some(estimate) = refinement.judge(solver).filter(|&estimate| estimate <= accuracy) {
                 // After two runs the estimate is still the error of the coarser one.
-assert!(error <= estimate && (runs == 2 || estimate < 50.0 * error), "{estimate:e} for {error:e}");
+                assert!(
+                    error <= estimate && (runs == 2 || estimate < 50.0 * error),
+                    "{estimate:e} for {error:e}"
+                );
                 break;
             }
             assert!(refinement.refine());
