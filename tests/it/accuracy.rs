@@ -1,7 +1,7 @@
 //! The bundled examples against the paper's tables, exact solutions, and Fourier solutions that agree at
 //! two resolutions. Where a case would take long, a smaller form of it stands in.
 
-use undular_tests::{assert_below, assert_gain, assert_near};
+use undular_tests::{assert_below, assert_gain, assert_near, figure};
 
 use crate::scratch;
 
@@ -128,4 +128,27 @@ fn each_degree_converges_at_its_order() {
         };
         assert_gain(&solve(80), &solve(40), L2, ratio);
     }
+}
+
+#[test]
+fn a_wanted_accuracy_is_met_and_not_understated() {
+    // The L2 norms of the exact solutions at the end.
+    let soliton = 0.15 * (4.0 / (3.0 * 0.5 * (0.1f64 / 1.1).sqrt())).sqrt();
+    for (line, accuracy, norm) in [
+        ("soliton", 1e-6, soliton),
+        ("soliton --set method.mesh=fixed --set method.integrator=explicit", 1e-4, soliton),
+        ("sobolev-2d --set output.frames=2", 1e-4, 0.5 * (-1f64).exp()),
+    ] {
+        let summary = scratch().solve(&format!("{line} --accuracy {accuracy}"));
+        assert_below(&summary, "estimated_error", accuracy);
+        assert_below(&summary, L2, norm * figure(&summary, "estimated_error"));
+    }
+}
+
+#[test]
+fn an_accuracy_out_of_reach_is_a_failure_that_keeps_the_best_run() {
+    let scratch = scratch();
+    scratch.undular("run l-shape --accuracy 1e-10 --set time.end=0.01 --set output.frames=1 --out out").exits(1).says(&["not reached", "Gmsh"]);
+    assert_eq!(scratch.json("out/summary.json")["degree"], 4);
+    scratch.undular("run soliton --accuracy 0").exits(2).says(&["1e-4"]);
 }

@@ -103,6 +103,7 @@ fn settings(Case { time, method, .. }: &Case) -> Settings {
     settings.degree = method.degree;
     (settings.concentration, settings.smoothing, settings.tau) =
         (method.concentration, method.smoothing, method.tau);
+    settings.damping = method.damping;
     settings.predict = method.predict.unwrap_or(settings.predict);
     settings
 }

@@ -155,6 +155,8 @@ pub struct Method {
     pub smoothing: Option<usize>,
     /// The response time of the mesh.
     pub tau: Option<f64>,
+    /// How strongly the mesh damps what it cannot resolve.
+    pub damping: Option<f64>,
     /// Whether the mesh moves to where the features will be.
     pub predict: Option<bool>,
 }

@@ -26,7 +26,7 @@ const TOP: &[&str] = &[
 const DOMAIN: &[&str] = &["x", "y", "elements", "periodic", "file"];
 const TIME: &[&str] = &["end", "rtol", "atol", "max_step"];
 const METHOD: &[&str] =
-    &["mesh", "form", "degree", "integrator", "concentration", "smoothing", "tau", "predict"];
+    &["mesh", "form", "degree", "integrator", "concentration", "smoothing", "tau", "damping", "predict"];
 const OUTPUT: &[&str] = &["times", "frames", "probes", "formats"];
 const DEFAULT_FRAMES: usize = 20;
 
@@ -168,6 +168,7 @@ fn method(section: &Section<'_>, constants: &Constants) -> Result<Method, CaseEr
         concentration: section.optional("concentration", |entry| entry.above(1.0, constants))?,
         smoothing: section.optional("smoothing", |entry| entry.count(0..=50, constants))?,
         tau: section.optional("tau", |entry| entry.above(0.0, constants))?,
+        damping: section.optional("damping", |entry| entry.number(constants))?,
         predict: section.optional("predict", Entry::flag)?,
     })
 }

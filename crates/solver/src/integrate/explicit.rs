@@ -5,9 +5,17 @@ use super::{InertiaSolver, Point, Stepper, Tolerance};
 use crate::phase;
 use undular_fem::{FemError, Inertia, Operator, Scheme, Space};
 use undular_linalg::Ordering;
+use undular_mesh::algebra::dot;
+use undular_mesh::{Mesh, Simplex};
 use undular_radau::Attempt;
 
+/// By degree, the highest frequency of advection through one element per unit time.
+const FREQUENCIES: [f64; 4] = [1.73, 4.3, 8.7, 13.6];
+/// The pair is taken as stable up to this frequency times the step.
+const STABLE: f64 = 2.5;
+
 pub struct Explicit {
+    degree: usize,
     pair: Pair,
     rates: Rates,
 }
@@ -32,7 +40,7 @@ impl Explicit {
         let energy = InertiaSolver::of_energy(space, ordering, operator);
         let mass = (scheme == Scheme::TwoField)
             .then(|| InertiaSolver::new(space, ordering, (Inertia::Mass, 0), None));
-        Self { pair: Pair::new(len), rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] } }
+        Self { degree: space.degree(), pair: Pair::new(len), rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] } }
     }
 }
 
@@ -82,6 +90,16 @@ impl Rates {
 }
 
 impl<const D: usize> Stepper<D> for Explicit {
+    /// Error control alone would let unstable modes grow up to the tolerance. Small as they then are, their
+    /// curvature would draw the mesh to them.
+    fn longest_step(&self, mesh: &Mesh<D>, velocity: &[[f64; D]]) -> f64 {
+        let crossings = |element: usize| {
+            let (gradients, speed) = (mesh.simplex(element).gradients(), Simplex::new(velocity, mesh.element(element)).centroid());
+            (0..=D).map(move |corner| dot(&Simplex::corner_gradient(&gradients, corner), &speed).abs())
+        };
+        STABLE / (FREQUENCIES[self.degree - 1] * (0..mesh.element_count()).flat_map(crossings).fold(0.0, f64::max))
+    }
+
     fn attempt(
         &mut self,
         operator: &mut Operator<D>,
@@ -90,7 +108,7 @@ impl<const D: usize> Stepper<D> for Explicit {
         span: f64,
         to: &mut Point,
     ) -> Result<Attempt, FemError> {
-        let Self { pair, rates } = self;
+        let Self { pair, rates, .. } = self;
         if rates.scheme == Scheme::Fixed && from.time > 0.0 {
             pair.rates[0].copy_from_slice(&from.rate);
         } else {

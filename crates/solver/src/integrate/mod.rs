@@ -14,6 +14,7 @@ use explicit::Explicit;
 use implicit::Implicit;
 use undular_fem::{FemError, Operator, Space};
 use undular_linalg::Ordering;
+use undular_mesh::Mesh;
 use undular_radau::Attempt;
 
 /// The unknowns at one time.
@@ -36,6 +37,11 @@ pub trait Stepper<const D: usize>: Send {
         span: f64,
         to: &mut Point,
     ) -> Result<Attempt, FemError>;
+
+    /// The longest step that is stable when the vertices have these velocities.
+    fn longest_step(&self, _mesh: &Mesh<D>, _velocity: &[[f64; D]]) -> f64 {
+        f64::INFINITY
+    }
 }
 
 pub fn stepper<const D: usize>(

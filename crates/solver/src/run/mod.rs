@@ -154,13 +154,16 @@ impl<const D: usize> Run<D> {
         let span = span_towards(stop - t, wanted);
         let metric = phase!("metric", motion.metric(&now.mesh, &curvature));
         let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
+        velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
+        let wanted = wanted.min(self.stepper.longest_step(&now.mesh, &velocity));
+        let span = span_towards(stop - t, wanted);
         // Energy that is damped away and then restored moves between scales, so there may be little of it.
         let keeps_energy = self.problem.conserved("energy").is_some() && (t == 0.0 || now.targets_met > 0.0);
         let allowance = if keeps_energy { DAMPED_ENERGY * span / self.settings.end } else { f64::INFINITY };
         let (u, others) = now.point.y.split_at_mut(len);
         let v = if self.settings.form == Form::TwoField { others } else { &mut [] };
-        motion.damp(&now.mesh, &velocity, allowance, (u, v))?;
-        velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
+        let displacement: Vec<_> = velocity.iter().map(|speed| speed.map(|component| component * span)).collect();
+        motion.damp(&now.mesh, &displacement, allowance, (u, v))?;
         self.operator.set_mesh(&now.mesh, Some(&velocity));
         Ok(Plan { wanted, span, velocity: Some(velocity) })
     }
