@@ -1,6 +1,6 @@
 //! Example 6, at the paper's size and converged.
 
-use undular_plot::{Figure, View, run::overview};
+use undular_plot::{Figure, View};
 
 use super::{Builder, FOURIER, sheets, shortened};
 use crate::repro::plan::{Case, Plan};
@@ -10,12 +10,18 @@ use crate::repro::section::{Bound, Table};
 const FULL: [f64; 3] = [250.0, 248.65, 0.02658];
 const QUICK: [f64; 3] = [10.0, 9.02, 0.10908];
 
+/// Shows the square round the wave train, which travels at about unit speed in x and y as it spreads.
+fn following(view: View, time: f64) -> View {
+    let side = [0.6 * time - 15.0, time + 15.0];
+    view.window(side, side)
+}
+
 pub fn plan(plan: &mut Plan) -> Builder {
     let [end, position, height] = plan.pick(FULL, QUICK);
     let case = Case::new("bore-2d", 300);
     let case = plan.pick(case.clone(), shortened(&case, [-15.0, 25.0], end, position));
-    let linear = plan.add(case.elements(plan.pick(14400, 1600)));
-    let cubic = plan.add(case.elements(plan.pick(14400, 400)).degree(3));
+    let case = case.elements(plan.pick(14400, 1600));
+    let (cubic, linear) = (plan.add(case.degree(3)), plan.add(case));
     let linear_bound = plan.pick(Bound::Between(0.017, 0.028), Bound::Near(height, 0.1 * height));
     let domain = plan.pick("(−60, 300)²", "(−15, 25)²");
     Box::new(move |section| {
@@ -32,8 +38,19 @@ pub fn plan(plan: &mut Plan) -> Builder {
         );
         section.differs("The paper's text does not give the times of its panels, so these are our choice.");
         let times = [0.1, 0.4, 0.7, 1.0].map(|fraction| fraction * end);
-        let caption = format!("The paper's method on a moving mesh of N = {}.", linear.summary()?.elements);
-        section.picture("example6-solution", caption, overview(&sheets(&linear, &times)?, |view| view))?;
+        let row = |((title, sheet), time): ((String, _), f64)| {
+            [
+                following(View::surface(&format!("Surface, {title}"), &sheet), time),
+                following(View::contours(&format!("Contours, {title}"), &sheet), time),
+                View::mesh(&format!("Mesh, {title}"), &sheet),
+            ]
+        };
+        let figure = Figure::grid(3, sheets(&linear, &times)?.into_iter().zip(times).flat_map(row));
+        let caption = format!(
+            "A moving mesh of N = {} linear elements. The surface and the contours follow the wave train.",
+            linear.summary()?.elements
+        );
+        section.picture("example6-solution", caption, figure)?;
         let crest = format!("the crest x = y = {position}, t = {end}");
         section.check(
             format!("Degree 1: u at {crest}"),
@@ -57,7 +74,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
             let quantity = format!("2D bore, {size} moving elements of degree {degree}: leading crest");
             section.headline(quantity, format!("{height} (Fourier)"), figures[1].clone());
             rows.push([[degree.to_string(), size.to_string()].as_slice(), &figures].concat());
-            views.push(View::field(&format!("Degree {degree}, N = {size}"), &sheet).range(converged.range()));
+            let view = View::field(&format!("Degree {degree}, N = {size}"), &sheet);
+            views.push(following(view, end).range(converged.range()));
         }
         let caption = format!("The solution at t = {end}, in one colour scale.");
         section.picture("example6-degrees", caption, Figure::row(views))?;
