@@ -148,7 +148,10 @@ fn a_wanted_accuracy_is_met_and_not_understated() {
 #[test]
 fn an_accuracy_out_of_reach_is_a_failure_that_keeps_the_best_run() {
     let scratch = scratch();
-    scratch.undular("run l-shape --accuracy 1e-10 --set time.end=0.01 --set output.frames=1 --out out").exits(1).says(&["not reached", "Gmsh"]);
+    scratch
+        .undular("run l-shape --accuracy 1e-10 --set time.end=0.01 --set output.frames=1 --out out")
+        .exits(1)
+        .says(&["not reached", "Gmsh"]);
     assert_eq!(scratch.json("out/summary.json")["degree"], 4);
     scratch.undular("run soliton --accuracy 0").exits(2).says(&["1e-4"]);
 }

@@ -56,13 +56,15 @@ impl<const D: usize> Curvature<D> {
 
     /// The metric that minimises the L2 error: `det(B)^(−1/(d + 2p + 2)) B` with `B = I + H/α`. `α` makes
     /// `∫ det(M)^½` equal to `concentration` times the volume, so `1 − 1/concentration` of the elements go
-    /// to the features.
-    pub fn metric(&self, mesh: &Mesh<D>, concentration: f64) -> Vec<Matrix<D>> {
+    /// to the features. But `α` is at least the curvature that gives a uniform mesh the error `noise`.
+    pub fn metric(&self, mesh: &Mesh<D>, concentration: f64, noise: f64) -> Vec<Matrix<D>> {
         let order = (self.degree + 1) as f64;
         let exponent = order / (D as f64 + 2.0 * order);
         let Some(gain) = self.gain(&vertex_shares(mesh), exponent, concentration) else {
             return vec![identity(); self.tensors.len()];
         };
+        let uniform = (mesh.volume() / mesh.element_count() as f64).powf(2.0 / D as f64);
+        let gain = gain.min(uniform * (self.constant() / noise).powf(2.0 / order));
         let of_vertex = |(values, axes): &([f64; D], Matrix<D>)| {
             let stretches = values.map(|value| 1.0 + gain * value);
             let scale = stretches.iter().product::<f64>().powf(-exponent / order);

@@ -14,7 +14,7 @@ fn hessians(mesh: &Mesh<2>, u: impl Fn(f64, f64) -> f64) -> Vec<Matrix<2>> {
 
 fn metric(mesh: &Mesh<2>, u: impl Fn(f64, f64) -> f64) -> Vec<Matrix<2>> {
     let squares: Vec<_> = hessians(mesh, u).iter().map(|hessian| product(hessian, hessian)).collect();
-    Curvature::new(1, &squares).metric(mesh, 3.0)
+    Curvature::new(1, &squares).metric(mesh, 3.0, 0.0)
 }
 
 fn gap(a: &Matrix<2>, b: &Matrix<2>) -> f64 {

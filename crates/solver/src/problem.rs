@@ -86,6 +86,26 @@ impl Problem {
                 format!("needs a condition on {}", mesh.labels().join(", ")),
             ));
         }
+        self.check_coefficients(mesh)
+    }
+
+    fn check_coefficients<const D: usize>(&self, mesh: &Mesh<D>) -> Result<(), SolverError> {
+        let signature = self.equation.signature();
+        let (mut a, mut mu) = (vec![0.0; self.fields.len()], vec![0.0; self.fields.len()]);
+        for x in
+            mesh.vertices().iter().take(if signature.structure.coefficients_vary { usize::MAX } else { 1 })
+        {
+            // An equation that fails outright is reported by the computation.
+            if self.equation.coefficients(x, &mut a, &mut mu).is_ok()
+                && a.iter().zip(&mu).any(|(a, mu)| *a <= 0.0 || *mu < 0.0)
+            {
+                let problem = format!(
+                    "equation '{}' needs a > 0 and mu >= 0, but at {x:?} has a = {a:?} and mu = {mu:?}",
+                    signature.name
+                );
+                return Err(SolverError::input("pde", problem));
+            }
+        }
         Ok(())
     }
 

@@ -40,7 +40,11 @@ impl Explicit {
         let energy = InertiaSolver::of_energy(space, ordering, operator);
         let mass = (scheme == Scheme::TwoField)
             .then(|| InertiaSolver::new(space, ordering, (Inertia::Mass, 0), None));
-        Self { degree: space.degree(), pair: Pair::new(len), rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] } }
+        Self {
+            degree: space.degree(),
+            pair: Pair::new(len),
+            rates: Rates { scheme, dofs, energy, mass, residual: vec![0.0; len] },
+        }
     }
 }
 
@@ -94,10 +98,13 @@ impl<const D: usize> Stepper<D> for Explicit {
     /// curvature would draw the mesh to them.
     fn longest_step(&self, mesh: &Mesh<D>, velocity: &[[f64; D]]) -> f64 {
         let crossings = |element: usize| {
-            let (gradients, speed) = (mesh.simplex(element).gradients(), Simplex::new(velocity, mesh.element(element)).centroid());
+            let (gradients, speed) =
+                (mesh.simplex(element).gradients(), Simplex::new(velocity, mesh.element(element)).centroid());
             (0..=D).map(move |corner| dot(&Simplex::corner_gradient(&gradients, corner), &speed).abs())
         };
-        STABLE / (FREQUENCIES[self.degree - 1] * (0..mesh.element_count()).flat_map(crossings).fold(0.0, f64::max))
+        STABLE
+            / (FREQUENCIES[self.degree - 1]
+                * (0..mesh.element_count()).flat_map(crossings).fold(0.0, f64::max))
     }
 
     fn attempt(

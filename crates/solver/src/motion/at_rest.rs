@@ -33,6 +33,11 @@ impl<const D: usize> AtRest<D> {
         self.energy.iter_mut().for_each(InertiaSolver::forget);
     }
 
+    /// For each value of `u`, whether a Dirichlet condition prescribes it.
+    pub fn prescribed(&self) -> &[bool] {
+        self.operator.prescribed()
+    }
+
     /// Solves with one field's `K`, in place.
     pub fn solve_energy(&mut self, field: usize, x: &mut [f64]) -> Result<(), FemError> {
         self.energy[field].solve(&mut self.operator, self.time, x)

@@ -45,17 +45,15 @@ impl<const D: usize> Damping<D> {
         (displacement, allowance): (&[[f64; D]], f64),
         (u, v): (&mut [f64], &mut [f64]),
     ) -> Result<(), FemError> {
-        let inner = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         self.roughness.set_mesh(mesh, displacement);
         self.mass.forget();
         let mut stored = v.chunks_exact_mut(space.dof_count());
         for (field, u) in u.chunks_exact_mut(space.dof_count()).enumerate() {
             let (mut recovered, mut spare_energy) = (Vec::new(), f64::INFINITY);
-            let v = if let Some(v) = stored.next() {
-                v
-            } else {
-                recovered.extend(at_rest.energy[field].multiply(space, u));
-                spare_energy = allowance * inner(u, &recovered);
+            let mut v = stored.next();
+            if v.is_none() || self.equation.signature().structure.reads_gradient {
+                recovered = at_rest.energy[field].multiply(space, u);
+                let energy = inner(u, &recovered);
                 self.roughness.subtract_boundary_flux(
                     (mesh, space),
                     (&*self.equation, field),
@@ -63,8 +61,12 @@ impl<const D: usize> Damping<D> {
                     &mut recovered,
                 )?;
                 at_rest.solve_with(&mut self.mass, &mut recovered)?;
-                &mut recovered
-            };
+                match &mut v {
+                    Some(v) => self.renew_boundary(space, at_rest, field, &recovered, v)?,
+                    None => spare_energy = allowance * energy,
+                }
+            }
+            let v = v.unwrap_or(&mut recovered);
             let moments = self.roughness.moments(space, v);
             let (mut of_u, mut of_v) = (moments.clone(), moments.clone());
             at_rest.solve_with(&mut self.mass, &mut of_v)?;
@@ -80,4 +82,29 @@ impl<const D: usize> Damping<D> {
         }
         Ok(())
     }
+
+    /// Changes `v` on Dirichlet sides towards what `u` implies there, and leaves `u` as it is. Diffusion
+    /// should make that `v` decay, but its weak form cannot show this on the boundary.
+    fn renew_boundary(
+        &mut self,
+        space: &Space<D>,
+        at_rest: &mut AtRest<D>,
+        field: usize,
+        implied: &[f64],
+        v: &mut [f64],
+    ) -> Result<(), FemError> {
+        let gap: Vec<f64> = implied.iter().zip(&*v).map(|(implied, v)| implied - v).collect();
+        let mut change = self.mass.multiply(space, &gap);
+        change
+            .iter_mut()
+            .zip(&at_rest.prescribed()[field * v.len()..])
+            .for_each(|(row, &held)| *row *= f64::from(held));
+        at_rest.solve_with(&mut self.mass, &mut change)?;
+        v.iter_mut().zip(change).for_each(|(v, change)| *v += change);
+        Ok(())
+    }
+}
+
+fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

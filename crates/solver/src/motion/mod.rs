@@ -71,8 +71,9 @@ impl<const D: usize> Motion<D> {
         })
     }
 
-    pub fn metric(&self, mesh: &Mesh<D>, curvature: &Curvature<D>) -> Vec<Matrix<D>> {
-        let mut metric = curvature.metric(mesh, self.concentration);
+    /// `noise` is an error, relative to the fields' ranges, that is not worth adapting to.
+    pub fn metric(&self, mesh: &Mesh<D>, curvature: &Curvature<D>, noise: f64) -> Vec<Matrix<D>> {
+        let mut metric = curvature.metric(mesh, self.concentration, noise);
         if D > 1 {
             grade(mesh, &mut metric, GRADING);
             limit_anisotropy(&mut metric, MOST_ANISOTROPY);
@@ -160,19 +161,17 @@ impl<const D: usize> Motion<D> {
     }
 }
 
-/// The fastest change of a nodal value over a step, relative to its field's range. A change that is the
-/// same everywhere does not concern the mesh.
+/// The fastest change of a nodal value over a step, each field scaled to unit range. So a change of level or
+/// of amplitude, which does not concern the mesh, does not count.
 pub fn nodal_pace(before: &[f64], after: &[f64], dofs: usize, span: f64) -> f64 {
-    let of_field = |((before, after), size): ((&[f64], &[f64]), f64)| {
-        let (low, high) = extremes(before.iter().zip(after).map(|(before, after)| after - before));
-        (high - low).min(high.max(-low)) / (size * span)
+    let (old_sizes, new_sizes) = (ranges(before, dofs), ranges(after, dofs));
+    let of_field = |(field, (before, after)): (usize, (&[f64], &[f64]))| {
+        let changes =
+            before.iter().zip(after).map(|(old, new)| new / new_sizes[field] - old / old_sizes[field]);
+        let (low, high) = extremes(changes);
+        (high - low).min(high.max(-low)) / span
     };
-    before
-        .chunks_exact(dofs)
-        .zip(after.chunks_exact(dofs))
-        .zip(ranges(after, dofs))
-        .map(of_field)
-        .fold(0.0, f64::max)
+    before.chunks_exact(dofs).zip(after.chunks_exact(dofs)).enumerate().map(of_field).fold(0.0, f64::max)
 }
 
 /// `scale` times the way of each vertex from one mesh to another.

@@ -141,7 +141,7 @@ impl<const D: usize> Run<D> {
         let wanted = self.now.next_span.min(self.settings.max_step.unwrap_or(f64::INFINITY));
         let is_due = self.motion.is_some() || (self.now.steps + 1.0) % RESOLUTION_INTERVAL == 0.0;
         let curvature = is_due.then(|| phase!("metric", self.curvature()));
-        let now = &mut self.now;
+        let (atol, now) = (self.tolerance().atol, &mut self.now);
         if let Some(curvature) = &curvature {
             now.note_resolution(phase!("measure", trust::resolution(&now.mesh, curvature)));
         }
@@ -152,7 +152,8 @@ impl<const D: usize> Run<D> {
             motion.foresee(&now.mesh, &mut self.meter, (t, wanted.min(stop - t)), &now.point.y[..len])?;
         let wanted = wanted.min(motion.longest_step(&trend, (t > 0.0).then_some(now.nodal_pace)));
         let span = span_towards(stop - t, wanted);
-        let metric = phase!("metric", motion.metric(&now.mesh, &curvature));
+        let noise = atol / magnitude(&ranges(&now.point.y[..len], self.space.dof_count()));
+        let metric = phase!("metric", motion.metric(&now.mesh, &curvature, noise));
         let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
         velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
         let wanted = wanted.min(self.stepper.longest_step(&now.mesh, &velocity));
@@ -162,7 +163,8 @@ impl<const D: usize> Run<D> {
         let allowance = if keeps_energy { DAMPED_ENERGY * span / self.settings.end } else { f64::INFINITY };
         let (u, others) = now.point.y.split_at_mut(len);
         let v = if self.settings.form == Form::TwoField { others } else { &mut [] };
-        let displacement: Vec<_> = velocity.iter().map(|speed| speed.map(|component| component * span)).collect();
+        let displacement: Vec<_> =
+            velocity.iter().map(|speed| speed.map(|component| component * span)).collect();
         motion.damp(&now.mesh, &displacement, allowance, (u, v))?;
         self.operator.set_mesh(&now.mesh, Some(&velocity));
         Ok(Plan { wanted, span, velocity: Some(velocity) })

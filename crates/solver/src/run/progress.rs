@@ -15,6 +15,8 @@ pub struct Progress<const D: usize> {
     pub next_span: f64,
     /// The magnitude of the initial and boundary values.
     pub data_size: f64,
+    /// The width over which the initial values were rounded, or 0.
+    pub rounding: f64,
     pub steps: f64,
     pub rejected: f64,
     /// Very short steps in a row.
@@ -50,6 +52,7 @@ impl<const D: usize> Progress<D> {
             nodal_pace: 0.0,
             next_span: 0.0,
             data_size: 0.0,
+            rounding: 0.0,
             steps: 0.0,
             rejected: 0.0,
             short_steps: 0.0,
@@ -95,6 +98,7 @@ impl<const D: usize> Progress<D> {
             ("nodal_pace", &mut self.nodal_pace),
             ("next_step", &mut self.next_span),
             ("data_size", &mut self.data_size),
+            ("rounding", &mut self.rounding),
             ("steps", &mut self.steps),
             ("rejected", &mut self.rejected),
             ("short_steps", &mut self.short_steps),

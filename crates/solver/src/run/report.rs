@@ -62,11 +62,23 @@ impl<const D: usize> Run<D> {
                 .collect(),
             energy_correction: Some(now.energy_correction).filter(|correction| !correction.is_nan()),
             warnings: self
-                .drift_warnings()
+                .rounding_warning()
+                .into_iter()
+                .chain(self.drift_warnings())
                 .chain(self.resolution_warning())
                 .chain(self.side_warnings())
                 .collect(),
         }
+    }
+
+    fn rounding_warning(&self) -> Option<String> {
+        (self.now.rounding > 0.0).then(|| {
+            format!(
+                "the initial values have a jump or a kink, which was rounded over a width of {:.2e}; \
+                 to choose the width, write it with tanh",
+                self.now.rounding
+            )
+        })
     }
 
     fn drift_warnings(&self) -> impl Iterator<Item = String> {

@@ -89,8 +89,8 @@ impl<const D: usize> Run<D> {
     fn begin(&mut self, ordering: &Ordering) -> Result<(), SolverError> {
         if let Some(motion) = &mut self.motion {
             let recovery = self.recovery.get_or_init(|| Recovery::new(&self.now.mesh));
-            self.now.mesh =
-                start::adapt(&self.problem, self.now.mesh.clone(), &self.space, recovery, motion)?;
+            (self.now.mesh, self.now.rounding) =
+                start::first_mesh(&mut self.problem, (&self.now.mesh, &self.space), recovery, motion)?;
             self.show_mesh();
         }
         let u = start::sample(&self.problem, &self.now.mesh, &self.space)?;

@@ -86,3 +86,17 @@ fn the_estimate_bounds_the_true_error_without_much_waste() {
         }
     }
 }
+
+#[test]
+fn a_step_is_rounded_and_then_behaves_as_a_steep_front() {
+    let run = |initial: Function| {
+        solver_at_end(&rlw(Mesh::interval([-30.0, 50.0], 300, false).unwrap(), initial), &Settings::new(8.0))
+    };
+    let step = run(Function::pointwise(|[x], _| if x.abs() < 4.0 { 0.3 } else { 0.0 }));
+    let front = run(Function::pointwise(|[x], _| 0.15 * (1.0 - (50.0 * (x.abs() - 4.0)).tanh())));
+    assert!(
+        step.report().warnings[0].contains("rounded")
+            && front.report().warnings.iter().all(|w| !w.contains("rounded"))
+    );
+    assert!(step.distance(&front)[0][0] < 0.03, "{:?}", step.distance(&front));
+}
