@@ -131,6 +131,11 @@ impl<const D: usize> Space<D> {
         &self.element.nodes
     }
 
+    /// The value of each of an element's basis functions, at coordinates along its edges.
+    pub fn basis(&self, local: &[f64; D]) -> Vec<f64> {
+        (0..self.element.len()).map(|node| self.element.basis(node, local).0).collect()
+    }
+
     /// A field's value anywhere.
     pub fn value(&self, field: &[f64], at: &Location<D>) -> f64 {
         let dofs = self.element_dofs(at.element).enumerate();

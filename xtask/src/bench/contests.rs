@@ -101,7 +101,7 @@ fn accuracy() -> Vec<Contest> {
     vec![
         race(
             "thin-front",
-            "method.degree=2 domain.elements=100 time.rtol=3e-5",
+            "method.degree=2 domain.elements=150 time.rtol=1e-5",
             "fourier.py 16384 5000",
             front,
             Some(0.1),
@@ -110,14 +110,14 @@ fn accuracy() -> Vec<Contest> {
         soliton(&format!("{FIXED} domain.elements=92 time.rtol=1e-5"), Some(1.0)),
         race(
             "maxwellian-2d",
-            "method.degree=3 domain.elements=900 method.concentration=8 time.rtol=3e-3",
+            "method.degree=3 domain.elements=1296 method.concentration=8 method.tau=0.3 time.rtol=1e-3",
             "fourier.py 192 40",
             pulse,
             Some(5.0),
         ),
         // The best moving meshes, where a fixed one wins.
         waves("method.degree=4 domain.elements=484 time.rtol=3e-3", None),
-        soliton("method.degree=4 domain.elements=20 time.rtol=1e-4", None),
+        soliton("method.degree=4 domain.elements=24 time.rtol=1e-4", None),
     ]
 }
 

@@ -1,6 +1,6 @@
 //! The symbolic phase: the pivots and border of every front.
 
-use super::{Front, Needs, Tree};
+use super::{Front, Needs, PANEL, Tree, padded};
 use crate::ordering::Part;
 use crate::{Pattern, Symmetry};
 
@@ -93,7 +93,8 @@ fn needs(front: &Front, symmetry: Symmetry) -> Needs {
     Needs {
         pivots: a.pivots + b.pivots + front.pivots,
         factors: a.factors + b.factors + own,
-        matrix_scratch: front.matrix_len() + scratch(a.matrix_scratch, b.matrix_scratch),
+        matrix_scratch: front.matrix_len()
+            + scratch(a.matrix_scratch, b.matrix_scratch).max(PANEL * padded(front.size())),
         vector_scratch: front.vector_len() + scratch(a.vector_scratch, b.vector_scratch),
     }
 }

@@ -24,14 +24,14 @@ impl<T: Scalar> Product<'_, T> {
     /// diagonal may be skipped.
     #[inline(always)]
     pub fn subtract_from(&self, c: &mut [T], stride: usize, columns: usize, lower: bool) {
-        let mut column = 0;
+        let (mut column, mut packed) = (0, [T::from(0.0); 4 * PANEL]);
         while column < columns {
             let first_row = if lower { column / 4 * 4 } else { 0 };
             let target = &mut c[column * stride..];
             column += match columns - column {
-                4.. if T::PARTS == 1 => self.strip::<4>(target, stride, first_row, column),
-                2.. => self.strip::<2>(target, stride, first_row, column),
-                _ => self.strip::<1>(target, stride, first_row, column),
+                4.. if T::PARTS == 1 => self.strip::<4>(target, stride, first_row, column, &mut packed),
+                2.. => self.strip::<2>(target, stride, first_row, column, &mut packed),
+                _ => self.strip::<1>(target, stride, first_row, column, &mut packed),
             };
         }
     }
@@ -43,8 +43,9 @@ impl<T: Scalar> Product<'_, T> {
         stride: usize,
         first_row: usize,
         column: usize,
+        packed: &mut [T],
     ) -> usize {
-        let mut b = [[T::from(0.0); COLUMNS]; PANEL];
+        let b: &mut [[T; COLUMNS]] = packed.as_chunks_mut().0;
         for (k, row) in b[..self.depth].iter_mut().enumerate() {
             for j in 0..COLUMNS {
                 row[j] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]];

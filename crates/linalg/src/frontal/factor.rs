@@ -1,7 +1,7 @@
 //! The numeric phase.
 
 use super::dense::{Product, flush, invert_and_negate};
-use super::{Front, PANEL, Tree, padded};
+use super::{Front, Tree, padded};
 use crate::scalar::combination;
 use crate::{Pattern, Scalar, Singular, Symmetry};
 use multiversion::multiversion;
@@ -41,7 +41,7 @@ pub(super) fn factor<T: Scalar>(
             }
         }
     }
-    eliminate(front, tree.symmetry, matrix, panels)
+    eliminate(front, tree.symmetry, matrix, scratch, panels)
 }
 
 fn add_blocks<T: Scalar>(matrix: &mut [T], front: &Front, block_size: usize, terms: &[(T, &[f64])]) {
@@ -74,6 +74,7 @@ fn eliminate<T: Scalar>(
     front: &Front,
     symmetry: Symmetry,
     matrix: &mut [T],
+    spare: &mut [T],
     panels: &mut [T],
 ) -> Result<(), Singular> {
     let (size, zero, symmetric) = (front.size(), T::from(0.0), symmetry == Symmetry::Definite);
@@ -81,7 +82,6 @@ fn eliminate<T: Scalar>(
         let panel = front.panel(index, symmetry);
         let (first, width, below, rows) = (panel.first, panel.width, panel.below, padded(panel.below));
         let storage = &mut panels[panel.inverse.start..panel.upper.end];
-        storage.fill(zero);
         let (inverse, storage) = storage.split_at_mut(panel.inverse.len());
         let (lower, upper) = storage.split_at_mut(panel.lower.len());
         let (done, rest) = matrix.split_at_mut((first + width) * size);
@@ -89,6 +89,7 @@ fn eliminate<T: Scalar>(
         flush(&mut done[first * size..], scale);
         let strip = &done[first * size + first..];
 
+        inverse.fill(zero);
         for j in 0..width {
             for i in 0..width {
                 inverse[j * padded(width) + i] =
@@ -99,23 +100,16 @@ fn eliminate<T: Scalar>(
         if below == 0 {
             continue;
         }
-        // L = C A⁻¹, a few rows at a time through a padded copy of C.
-        let mut copy = [zero; 2 * PANEL * PANEL];
-        for start in (0..below).step_by(2 * PANEL) {
-            let count = (below - start).min(2 * PANEL);
-            for (j, column) in copy.chunks_exact_mut(padded(count)).take(width).enumerate() {
-                column[padded(count) - 4..].fill(zero);
-                column[..count].copy_from_slice(&strip[j * size + width + start..][..count]);
-            }
-            let product = Product {
-                a: &copy,
-                rows: padded(count),
-                depth: width,
-                b: inverse,
-                b_steps: [1, padded(width)],
-            };
-            product.subtract_from(&mut lower[start..], rows, width, false);
+        // L = C A⁻¹. The product wants C padded, and B's place is still free for that.
+        let padded_strip = if symmetric { &mut spare[..lower.len()] } else { &mut *upper };
+        for (j, column) in padded_strip.chunks_exact_mut(rows).enumerate() {
+            column[rows - 4..].fill(zero);
+            column[..below].copy_from_slice(&strip[j * size + width..][..below]);
         }
+        lower.fill(zero);
+        let product =
+            Product { a: padded_strip, rows, depth: width, b: inverse, b_steps: [1, padded(width)] };
+        product.subtract_from(lower, rows, width, false);
         if !symmetric {
             for j in 0..below {
                 for (k, &entry) in rest[j * size + first..][..width].iter().enumerate() {

@@ -11,7 +11,7 @@ use undular_metric::Curvature;
 const SEARCH_POINTS: [usize; 2] = [16_384, 131_072];
 
 /// Points where the initial values do something that the first mesh cannot show, such as a pulse
-/// between two nodes.
+/// between two nodes, or a front whose nodal values happen to lie on a line.
 pub struct Landmarks<const D: usize> {
     /// The field, the point, the value there, and an element to start the search from.
     points: Vec<(usize, [f64; D], f64, usize)>,
@@ -33,6 +33,7 @@ impl<const D: usize> Landmarks<D> {
             .simplices()
             .flat_map(|simplex| lattice.iter().map(move |local| simplex.point(local)))
             .collect();
+        let bases: Vec<_> = lattice.iter().map(|local| space.basis(local)).collect();
         let mut landmarks = Self { points: Vec::new(), sizes: Vec::new() };
         for (index, (field, nodal)) in
             problem.fields.iter().zip(u.chunks_exact(space.dof_count())).enumerate()
@@ -41,12 +42,17 @@ impl<const D: usize> Landmarks<D> {
             let (low, high) = extremes(values.iter().copied().filter(|value| value.is_finite()));
             landmarks.sizes.push((high - low).max(0.0));
             for (element, values) in values.chunks_exact(lattice.len()).enumerate() {
-                let (least, most) = extremes(space.element_dofs(element).map(|dof| nodal[dof]));
-                let beyond = |q: usize| (values[q] - most).max(least - values[q]);
-                let worst = (0..values.len())
-                    .filter(|&q| values[q].is_finite())
-                    .max_by(|&p, &q| beyond(p).total_cmp(&beyond(q)));
-                if let Some(q) = worst.filter(|&q| beyond(q) > Self::MISS * (high - low) + 1e-9 * high.abs())
+                let coefficients: Vec<f64> = space.element_dofs(element).map(|dof| nodal[dof]).collect();
+                let interpolant =
+                    |basis: &Vec<f64>| basis.iter().zip(&coefficients).map(|(phi, u)| phi * u).sum::<f64>();
+                let misses =
+                    values.iter().zip(&bases).map(|(value, basis)| (value - interpolant(basis)).abs());
+                let worst = misses
+                    .enumerate()
+                    .filter(|(_, miss)| miss.is_finite())
+                    .max_by(|a, b| a.1.total_cmp(&b.1));
+                if let Some((q, _)) =
+                    worst.filter(|&(_, miss)| miss > Self::MISS * (high - low) + 1e-9 * high.abs())
                 {
                     landmarks.points.push((index, x[element * lattice.len() + q], values[q], element));
                 }

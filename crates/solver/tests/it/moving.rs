@@ -100,3 +100,13 @@ fn a_step_is_rounded_and_then_behaves_as_a_steep_front() {
     );
     assert!(step.distance(&front)[0][0] < 0.03, "{:?}", step.distance(&front));
 }
+
+#[test]
+fn a_front_through_a_middle_node_is_found() {
+    let problem = rlw(
+        Mesh::interval([-1.0, 1.0], 41, false).unwrap(),
+        Function::pointwise(|[x], _| (1e3 * x).tanh() - x),
+    );
+    let solver = Solver::new(&problem, &settings(1.0, 2, METHODS[0])).unwrap();
+    assert!((solver.probe(&[1e-3]).unwrap()[0] - 1f64.tanh()).abs() < 0.02);
+}

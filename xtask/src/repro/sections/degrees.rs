@@ -10,7 +10,7 @@ use crate::repro::section::{Bound, Table, scientific};
 const DEGREES: [usize; 4] = [1, 2, 3, 4];
 /// For each degree, the most that may be left of the error when N doubles: a little over `2^−(degree + 1)`.
 const LARGEST_RATIOS: [f64; 4] = [0.28, 0.16, 0.085, 0.045];
-const ORDER_SIZES: [usize; 2] = [40, 80];
+const ORDER_SIZES: [usize; 2] = [80, 160];
 
 /// The tolerance follows the error in space, so that no run pays for accuracy in time that it cannot use.
 fn timed_ladder(plan: &mut Plan, case: &Case, degree: usize) -> Vec<Run> {
@@ -61,15 +61,16 @@ pub fn plan(plan: &mut Plan) -> Builder {
             for (form, runs) in forms {
                 let [coarse, fine] = [runs[0].errors()?.l2, runs[1].errors()?.l2];
                 row.extend([scientific(coarse), scientific(fine), format!("{:.2}", order(coarse, fine))]);
-                let quantity = format!("Degree {degree}, {form} form: the error at N = 80 over that at 40");
+                let quantity = format!("Degree {degree}, {form} form: the error at N = 160 over that at 80");
                 section.check(quantity, fine / coarse, Bound::AtMost(ratio), THEORY);
             }
             rows.push(row);
         }
         let groups = vec![("", 1), ("two-field", 3), ("conservative", 3)];
-        let header = vec!["degree", "N = 40", "N = 80", "order", "N = 40", "N = 80", "order"];
+        let header = vec!["degree", "N = 80", "N = 160", "order", "N = 80", "N = 160", "order"];
         let caption = "The error and its order on a moving mesh, with time.rtol = 1e-10. The order should be the \
-             degree plus one.";
+             degree plus one. At even degrees the conservative form has much larger errors, and reaches \
+             that order only on finer meshes: from N = 40 to 80 its degree 4 has order 4.1.";
         section.table("degree-orders", caption, Table { groups, header, rows })
     })
 }
