@@ -45,6 +45,15 @@ impl Symbolic {
             Plan::Tree(tree) => Storage::Tree(Arc::clone(tree), tree.allocate()),
         })
     }
+
+    /// The same for an iteration that corrects its own errors. Large factors are computed in full but kept
+    /// in single precision, which halves their memory and the time to read them.
+    pub fn rough_factors<T: Scalar>(&self) -> Factors<T> {
+        match &self.0 {
+            Plan::Band(_) => self.factors(),
+            Plan::Tree(tree) => Factors(Storage::RoughTree(Arc::clone(tree), tree.allocate())),
+        }
+    }
 }
 
 /// The factors of a matrix, with the scratch space to compute and use them.
@@ -54,7 +63,8 @@ pub struct Factors<T>(Storage<T>);
 #[derive(Debug)]
 enum Storage<T> {
     Band(Arc<Band>, BandFactors<T>),
-    Tree(Arc<Tree>, TreeFactors<T>),
+    Tree(Arc<Tree>, TreeFactors<T, f64>),
+    RoughTree(Arc<Tree>, TreeFactors<T, f32>),
 }
 
 impl<T: Scalar> Factors<T> {
@@ -63,6 +73,7 @@ impl<T: Scalar> Factors<T> {
         match &mut self.0 {
             Storage::Band(band, factors) => band.factor(factors, terms),
             Storage::Tree(tree, factors) => tree.factor(factors, terms),
+            Storage::RoughTree(tree, factors) => tree.factor(factors, terms),
         }
     }
 
@@ -71,6 +82,7 @@ impl<T: Scalar> Factors<T> {
         match &mut self.0 {
             Storage::Band(band, factors) => band.solve(factors, x),
             Storage::Tree(tree, factors) => tree.solve(factors, x),
+            Storage::RoughTree(tree, factors) => tree.solve(factors, x),
         }
     }
 }

@@ -82,3 +82,23 @@ pub(crate) fn combination<T: Scalar>(terms: &[(T, &[f64])], index: usize) -> T {
     }
     sum
 }
+
+/// The type in which finished factors are kept: `f64`, or `f32` for half the memory.
+pub(crate) trait Stored: bytemuck::Pod + Into<f64> + Send + Sync {
+    /// Rounds, and flushes what would be subnormal.
+    fn store(value: f64) -> Self;
+}
+
+impl Stored for f64 {
+    #[inline(always)]
+    fn store(value: f64) -> Self {
+        value
+    }
+}
+
+impl Stored for f32 {
+    #[inline(always)]
+    fn store(value: f64) -> Self {
+        (if value.abs() < f64::from(f32::MIN_POSITIVE) { 0.0 } else { value }) as f32
+    }
+}

@@ -58,14 +58,16 @@ fn check((pattern, ordering): (Pattern, Ordering)) {
         assert_eq!(factors.factor(&[(0.0, matrix)]), Err(Singular));
     }
     // (i S + W)(x + i y)
-    let mut factors = Symbolic::new(&pattern, &ordering, Symmetry::General).factors();
-    factors.factor(&[(Complex64::I, &symmetric), (Complex64::ONE, &wild)]).unwrap();
     let [sx, sy, wx, wy] =
         [(&symmetric, &x), (&symmetric, &y), (&wild, &x), (&wild, &y)].map(|(a, v)| product(&pattern, a, v));
-    let mut b: Vec<_> = (0..x.len()).map(|i| Complex64::new(wx[i] - sy[i], sx[i] + wy[i])).collect();
-    factors.solve(&mut b);
-    assert_recovered(b.iter().map(|z| z.re), &x, 1e-13);
-    assert_recovered(b.iter().map(|z| z.im), &y, 1e-13);
+    let symbolic = Symbolic::new(&pattern, &ordering, Symmetry::General);
+    for (mut factors, tolerance) in [(symbolic.factors(), 1e-13), (symbolic.rough_factors(), 1e-6)] {
+        factors.factor(&[(Complex64::I, &symmetric), (Complex64::ONE, &wild)]).unwrap();
+        let mut b: Vec<_> = (0..x.len()).map(|i| Complex64::new(wx[i] - sy[i], sx[i] + wy[i])).collect();
+        factors.solve(&mut b);
+        assert_recovered(b.iter().map(|z| z.re), &x, tolerance);
+        assert_recovered(b.iter().map(|z| z.im), &y, tolerance);
+    }
 }
 
 #[test]

@@ -105,10 +105,16 @@ impl<const D: usize> Mover<D> {
     /// `Φ(ξ̂) − x`, where `Φ` maps the computational mesh on to the physical one.
     fn displacements(&self, mesh: &Mesh<D>, computational: &Mesh<D>) -> Vec<[f64; D]> {
         let mut moves = vec![[0.0; D]; mesh.vertices().len()];
+        let mut last = 0;
         for (vertex, (x, xi)) in mesh.vertices().iter().zip(self.reference.vertices()).enumerate() {
+            // A vertex may go past many elements, but it stays near the vertex before it if that is a neighbour.
+            let follows =
+                mesh.ring(vertex).iter().any(|&other| other + 1 == vertex && mesh.twin(other) == other);
             if mesh.twin(vertex) == vertex
-                && let Some(found) = computational.locate(*xi, mesh.patch(vertex)[0])
+                && let Some(found) =
+                    computational.locate(*xi, if follows { last } else { mesh.patch(vertex)[0] })
             {
+                last = found.element;
                 let image = mesh.simplex(found.element).point(&found.local);
                 moves[vertex] = mesh.freedom(vertex).allow(&difference(&image, x));
             }

@@ -94,7 +94,7 @@ fn needs(front: &Front, symmetry: Symmetry) -> Needs {
         pivots: a.pivots + b.pivots + front.pivots,
         factors: a.factors + b.factors + own,
         matrix_scratch: front.matrix_len()
-            + scratch(a.matrix_scratch, b.matrix_scratch).max(PANEL * padded(front.size())),
+            + scratch(a.matrix_scratch, b.matrix_scratch).max(2 * PANEL * (PANEL + padded(front.size()))),
         vector_scratch: front.vector_len() + scratch(a.vector_scratch, b.vector_scratch),
     }
 }

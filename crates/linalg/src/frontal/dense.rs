@@ -4,6 +4,7 @@
 //! imaginary part of a number separately.
 
 use super::{PANEL, padded};
+use crate::scalar::Stored;
 use crate::{Scalar, Singular};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::hint::black_box;
@@ -51,36 +52,36 @@ impl<T: Scalar> Product<'_, T> {
                 row[j] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]];
             }
         }
-        subtract_strip(c, stride, first_row..self.rows, self.a, &b[..self.depth]);
+        subtract_strip(c, stride, first_row..self.rows, cast_slice::<T, f64>(self.a), &b[..self.depth]);
         COLUMNS
     }
 }
 
 /// `C −= A B` on some rows, the last of which ends `A`'s columns.
 #[inline(always)]
-fn subtract_strip<T: Scalar, const COLUMNS: usize>(
+fn subtract_strip<T: Scalar, S: Stored, const COLUMNS: usize>(
     c: &mut [T],
     stride: usize,
     rows: Range<usize>,
-    a: &[T],
+    a: &[S],
     b: &[[T; COLUMNS]],
 ) {
-    let (a, c): (&[f64], &mut [f64]) = (cast_slice(a), cast_slice_mut(c));
+    let c: &mut [f64] = cast_slice_mut(c);
     let (mut row, end, stride) = (rows.start * T::PARTS, rows.end * T::PARTS, stride * T::PARTS);
     while row < end {
         row += match end - row {
-            16.. if COLUMNS == 1 => tile::<T, 16, COLUMNS>(c, stride, (a, end), b, row),
-            8.. => tile::<T, 8, COLUMNS>(c, stride, (a, end), b, row),
-            _ => tile::<T, 4, COLUMNS>(c, stride, (a, end), b, row),
+            16.. if COLUMNS == 1 => tile::<T, S, 16, COLUMNS>(c, stride, (a, end), b, row),
+            8.. => tile::<T, S, 8, COLUMNS>(c, stride, (a, end), b, row),
+            _ => tile::<T, S, 4, COLUMNS>(c, stride, (a, end), b, row),
         };
     }
 }
 
 #[inline(always)]
-fn tile<T: Scalar, const ROWS: usize, const COLUMNS: usize>(
+fn tile<T: Scalar, S: Stored, const ROWS: usize, const COLUMNS: usize>(
     c: &mut [f64],
     stride: usize,
-    (mut a, height): (&[f64], usize),
+    (mut a, height): (&[S], usize),
     b: &[[T; COLUMNS]],
     row: usize,
 ) -> usize {
@@ -89,7 +90,7 @@ fn tile<T: Scalar, const ROWS: usize, const COLUMNS: usize>(
     for b in b {
         let column;
         (column, a) = a.split_at(height);
-        let a = &column[row..][..ROWS];
+        let a: [f64; ROWS] = widened(&column[row..]);
         for j in 0..COLUMNS {
             let [re, im] = b[j].parts();
             for i in 0..ROWS {
@@ -112,6 +113,15 @@ fn tile<T: Scalar, const ROWS: usize, const COLUMNS: usize>(
     ROWS
 }
 
+#[inline(always)]
+fn widened<S: Stored, const N: usize>(stored: &[S]) -> [f64; N] {
+    let mut wide = [0.0; N];
+    for (wide, &stored) in wide.iter_mut().zip(&stored[..N]) {
+        *wide = stored.into();
+    }
+    wide
+}
+
 /// Sets what is far below `scale` to zero. Fill decays exponentially with distance, and arithmetic on the
 /// subnormal numbers that it would reach is many times slower.
 #[inline(always)]
@@ -123,34 +133,33 @@ pub(super) fn flush<T: Scalar>(values: &mut [T], scale: f64) {
 
 /// `y −= A x`, for `A` in padded columns.
 #[inline(always)]
-pub(super) fn subtract_product<T: Scalar>(y: &mut [T], a: &[T], rows: usize, x: &[T]) {
+pub(super) fn subtract_product<T: Scalar, S: Stored>(y: &mut [T], a: &[S], rows: usize, x: &[T]) {
     subtract_strip(y, 0, 0..padded(rows), a, x.as_chunks::<1>().0);
 }
 
 /// `y −= Aᵀ x`, for `A` in padded columns.
 #[inline(always)]
-pub(super) fn subtract_transposed<T: Scalar>(y: &mut [T], a: &[T], rows: usize, x: &[T]) {
+pub(super) fn subtract_transposed<T: Scalar, S: Stored>(y: &mut [T], a: &[S], rows: usize, x: &[T]) {
     let rows = padded(rows);
     let (mut fours, mut column) = (y.chunks_exact_mut(4), 0);
     for y in &mut fours {
-        subtract_dots::<T, 4>(y, &a[column * rows..], &x[..rows]);
+        subtract_dots::<T, S, 4>(y, &a[column * rows * T::PARTS..], &x[..rows]);
         column += 4;
     }
     for y in fours.into_remainder().chunks_exact_mut(1) {
-        subtract_dots::<T, 1>(y, &a[column * rows..], &x[..rows]);
+        subtract_dots::<T, S, 1>(y, &a[column * rows * T::PARTS..], &x[..rows]);
         column += 1;
     }
 }
 
 #[inline(always)]
-fn subtract_dots<T: Scalar, const COLUMNS: usize>(y: &mut [T], a: &[T], x: &[T]) {
-    let (a, x): (&[[f64; 4]], &[[f64; 4]]) =
-        (cast_slice::<T, f64>(a).as_chunks().0, cast_slice::<T, f64>(x).as_chunks().0);
+fn subtract_dots<T: Scalar, S: Stored, const COLUMNS: usize>(y: &mut [T], a: &[S], x: &[T]) {
+    let (a, x) = (a.as_chunks::<4>().0, cast_slice::<T, f64>(x).as_chunks::<4>().0);
     let mut straight = [[0.0; 4]; COLUMNS];
     let mut crossed = [[0.0; 4]; COLUMNS];
     for (k, part) in x.iter().enumerate() {
         for j in 0..COLUMNS {
-            let a = a[j * x.len() + k];
+            let a: [f64; 4] = widened(&a[j * x.len() + k]);
             for i in 0..4 {
                 straight[j][i] += a[i] * part[i];
                 if T::PARTS == 2 {

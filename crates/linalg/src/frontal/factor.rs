@@ -1,18 +1,18 @@
 //! The numeric phase.
 
 use super::dense::{Product, flush, invert_and_negate};
-use super::{Front, Tree, padded};
-use crate::scalar::combination;
+use super::{Front, Tree, padded, parts};
+use crate::scalar::{Stored, combination};
 use crate::{Pattern, Scalar, Singular, Symmetry};
 use multiversion::multiversion;
 
 /// Factors a subtree into `panels`. Its last front is left at the start of `scratch`, with the Schur
 /// complement in the rows and columns of the border. A symmetric front keeps its lower triangle only.
-pub(super) fn factor<T: Scalar>(
+pub(super) fn factor<T: Scalar, S: Stored>(
     tree: &Tree,
     front: &Front,
     terms: &[(T, &[f64])],
-    mut panels: &mut [T],
+    mut panels: &mut [S],
     scratch: &mut [T],
 ) -> Result<(), Singular> {
     let (matrix, scratch) = scratch.split_at_mut(front.matrix_len());
@@ -21,8 +21,8 @@ pub(super) fn factor<T: Scalar>(
     match front.children.as_deref() {
         None => add_blocks(matrix, front, tree.block_size, terms),
         Some([first, second]) => {
-            let (first_panels, rest) = panels.split_at_mut(first.needs.factors);
-            let (second_panels, rest) = rest.split_at_mut(second.needs.factors);
+            let (first_panels, rest) = panels.split_at_mut(first.needs.factors * T::PARTS);
+            let (second_panels, rest) = rest.split_at_mut(second.needs.factors * T::PARTS);
             panels = rest;
             if front.parallel {
                 let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.matrix_scratch);
@@ -70,20 +70,19 @@ fn add_update<T: Scalar>(matrix: &mut [T], size: usize, child: &Front, update: &
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn eliminate<T: Scalar>(
+fn eliminate<T: Scalar, S: Stored>(
     front: &Front,
     symmetry: Symmetry,
     matrix: &mut [T],
     spare: &mut [T],
-    panels: &mut [T],
+    panels: &mut [S],
 ) -> Result<(), Singular> {
     let (size, zero, symmetric) = (front.size(), T::from(0.0), symmetry == Symmetry::Definite);
     for index in 0..front.panel_count() {
         let panel = front.panel(index, symmetry);
         let (first, width, below, rows) = (panel.first, panel.width, panel.below, padded(panel.below));
-        let storage = &mut panels[panel.inverse.start..panel.upper.end];
-        let (inverse, storage) = storage.split_at_mut(panel.inverse.len());
-        let (lower, upper) = storage.split_at_mut(panel.lower.len());
+        let (inverse, strips) = spare.split_at_mut(panel.inverse.len());
+        let (lower, upper) = strips[..2 * width * rows].split_at_mut(width * rows);
         let (done, rest) = matrix.split_at_mut((first + width) * size);
         let scale = done[first * size + first].size();
         flush(&mut done[first * size..], scale);
@@ -97,18 +96,17 @@ fn eliminate<T: Scalar>(
             }
         }
         invert_and_negate(inverse, width)?;
+        keep(inverse, &mut panels[parts::<T>(panel.inverse)]);
         if below == 0 {
             continue;
         }
-        // L = C A⁻¹. The product wants C padded, and B's place is still free for that.
-        let padded_strip = if symmetric { &mut spare[..lower.len()] } else { &mut *upper };
-        for (j, column) in padded_strip.chunks_exact_mut(rows).enumerate() {
+        // L = C A⁻¹. A symmetric matrix has Bᵀ = C, and any other has Bᵀ put in C's place next.
+        for (j, column) in upper.chunks_exact_mut(rows).enumerate() {
             column[rows - 4..].fill(zero);
             column[..below].copy_from_slice(&strip[j * size + width..][..below]);
         }
         lower.fill(zero);
-        let product =
-            Product { a: padded_strip, rows, depth: width, b: inverse, b_steps: [1, padded(width)] };
+        let product = Product { a: upper, rows, depth: width, b: inverse, b_steps: [1, padded(width)] };
         product.subtract_from(lower, rows, width, false);
         if !symmetric {
             for j in 0..below {
@@ -119,9 +117,17 @@ fn eliminate<T: Scalar>(
         }
         flush(upper, scale);
         flush(lower, 1.0);
-        let (b, step) = if symmetric { (&strip[width..], size) } else { (&*upper, rows) };
-        let schur = Product { a: lower, rows, depth: width, b, b_steps: [step, 1] };
+        keep(lower, &mut panels[parts::<T>(panel.lower)]);
+        keep(upper, &mut panels[parts::<T>(panel.upper)]);
+        let schur = Product { a: lower, rows, depth: width, b: upper, b_steps: [rows, 1] };
         schur.subtract_from(&mut rest[first + width..], size, below, symmetric);
     }
     Ok(())
+}
+
+#[inline(always)]
+fn keep<T: Scalar, S: Stored>(values: &[T], storage: &mut [S]) {
+    for (slot, &part) in storage.iter_mut().zip(bytemuck::cast_slice::<T, f64>(values)) {
+        *slot = S::store(part);
+    }
 }

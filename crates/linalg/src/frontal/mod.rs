@@ -10,6 +10,7 @@ mod dense;
 mod factor;
 mod solve;
 
+use crate::scalar::Stored;
 use crate::{Scalar, Singular, Symmetry};
 use std::ops::Range;
 
@@ -49,8 +50,9 @@ struct Needs {
 }
 
 #[derive(Debug)]
-pub(crate) struct TreeFactors<T> {
-    panels: Vec<T>,
+pub(crate) struct TreeFactors<T, S> {
+    /// Real numbers, or real and imaginary parts in turn.
+    panels: Vec<S>,
     permuted: Vec<T>,
     matrix_scratch: Vec<T>,
     vector_scratch: Vec<T>,
@@ -66,6 +68,12 @@ struct Panel {
     lower: Range<usize>,
     /// Empty for a symmetric matrix.
     upper: Range<usize>,
+}
+
+/// Where entries of type `T` lie among their parts.
+#[inline(always)]
+fn parts<T: Scalar>(entries: Range<usize>) -> Range<usize> {
+    entries.start * T::PARTS..entries.end * T::PARTS
 }
 
 /// Columns are padded with zeros to whole vectors.
@@ -107,25 +115,25 @@ impl Front {
 }
 
 impl Tree {
-    pub fn allocate<T: Scalar>(&self) -> TreeFactors<T> {
+    pub fn allocate<T: Scalar, S: Stored>(&self) -> TreeFactors<T, S> {
         let (needs, zeros) = (self.root.needs, |len| bytemuck::zeroed_vec(len));
         TreeFactors {
-            panels: zeros(needs.factors),
+            panels: bytemuck::zeroed_vec(needs.factors * T::PARTS),
             permuted: zeros(needs.pivots),
             matrix_scratch: zeros(needs.matrix_scratch),
             vector_scratch: zeros(needs.vector_scratch),
         }
     }
 
-    pub fn factor<T: Scalar>(
+    pub fn factor<T: Scalar, S: Stored>(
         &self,
-        factors: &mut TreeFactors<T>,
+        factors: &mut TreeFactors<T, S>,
         terms: &[(T, &[f64])],
     ) -> Result<(), Singular> {
         factor::factor(self, &self.root, terms, &mut factors.panels, &mut factors.matrix_scratch)
     }
 
-    pub fn solve<T: Scalar>(&self, factors: &mut TreeFactors<T>, x: &mut [T]) {
+    pub fn solve<T: Scalar, S: Stored>(&self, factors: &mut TreeFactors<T, S>, x: &mut [T]) {
         let TreeFactors { panels, permuted, vector_scratch, .. } = factors;
         permuted.iter_mut().zip(&self.order).for_each(|(slot, &i)| *slot = x[i as usize]);
         solve::forward(&self.root, self.symmetry, panels, permuted, vector_scratch);

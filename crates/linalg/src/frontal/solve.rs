@@ -1,15 +1,16 @@
 //! Forward and backward substitution. A subtree's pivots are consecutive in `x`, its own last.
 
 use super::dense::{subtract_product, subtract_transposed};
-use super::{Front, PANEL};
+use super::{Front, PANEL, parts};
+use crate::scalar::Stored;
 use crate::{Scalar, Symmetry};
 use multiversion::multiversion;
 
 /// Leaves the front's vector at the start of `scratch`, with what the border passes up.
-pub(super) fn forward<T: Scalar>(
+pub(super) fn forward<T: Scalar, S: Stored>(
     front: &Front,
     symmetry: Symmetry,
-    mut panels: &[T],
+    mut panels: &[S],
     x: &mut [T],
     scratch: &mut [T],
 ) {
@@ -19,7 +20,7 @@ pub(super) fn forward<T: Scalar>(
     vector[own.len()..].fill(T::from(0.0));
     if let Some([first, second]) = front.children.as_deref() {
         let (first_x, second_x) = below.split_at_mut(first.needs.pivots);
-        let second_panels = &panels[first.needs.factors..];
+        let second_panels = &panels[first.needs.factors * T::PARTS..];
         let mut absorb = |child: &Front, update: &[T]| {
             child
                 .border
@@ -41,17 +42,17 @@ pub(super) fn forward<T: Scalar>(
                 absorb(child, scratch);
             }
         }
-        panels = &second_panels[second.needs.factors..];
+        panels = &second_panels[second.needs.factors * T::PARTS..];
     }
     forward_panels(front, symmetry, panels, vector);
     own.copy_from_slice(&vector[..front.pivots]);
 }
 
 /// `parent` is the solution on the parent's front.
-pub(super) fn backward<T: Scalar>(
+pub(super) fn backward<T: Scalar, S: Stored>(
     front: &Front,
     symmetry: Symmetry,
-    panels: &[T],
+    panels: &[S],
     x: &mut [T],
     parent: &[T],
     scratch: &mut [T],
@@ -63,12 +64,12 @@ pub(super) fn backward<T: Scalar>(
     vector[front.size()..][..4].fill(T::from(0.0));
     let children = front.children.as_deref();
     let skipped = children.map_or(0, |[first, second]| first.needs.factors + second.needs.factors);
-    backward_panels(front, symmetry, &panels[skipped..], vector);
+    backward_panels(front, symmetry, &panels[skipped * T::PARTS..], vector);
     own.copy_from_slice(&vector[..front.pivots]);
 
     let Some([first, second]) = children else { return };
     let (first_x, second_x) = below.split_at_mut(first.needs.pivots);
-    let second_panels = &panels[first.needs.factors..];
+    let second_panels = &panels[first.needs.factors * T::PARTS..];
     if front.parallel {
         let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.vector_scratch);
         rayon::join(
@@ -83,27 +84,32 @@ pub(super) fn backward<T: Scalar>(
 
 /// `b₂ −= L b₁`
 #[multiversion(targets("x86_64+avx2"))]
-fn forward_panels<T: Scalar>(front: &Front, symmetry: Symmetry, panels: &[T], vector: &mut [T]) {
+fn forward_panels<T: Scalar, S: Stored>(front: &Front, symmetry: Symmetry, panels: &[S], vector: &mut [T]) {
     for index in 0..front.panel_count() {
         let panel = front.panel(index, symmetry);
         let (head, tail) = vector[panel.first..].split_at_mut(panel.width);
-        subtract_product(tail, &panels[panel.lower], panel.below, head);
+        subtract_product(tail, &panels[parts::<T>(panel.lower)], panel.below, head);
     }
 }
 
 /// `x₁ = A⁻¹ (b₁ − B x₂)`, which for a symmetric matrix is `A⁻¹ b₁ − Lᵀ x₂`.
 #[multiversion(targets("x86_64+avx2"))]
-fn backward_panels<T: Scalar>(front: &Front, symmetry: Symmetry, panels: &[T], vector: &mut [T]) {
+fn backward_panels<T: Scalar, S: Stored>(front: &Front, symmetry: Symmetry, panels: &[S], vector: &mut [T]) {
     for index in (0..front.panel_count()).rev() {
         let panel = front.panel(index, symmetry);
         let (head, tail) = vector[panel.first..].split_at_mut(panel.width);
         let mut solution = [T::from(0.0); PANEL];
         if symmetry == Symmetry::General {
-            subtract_transposed(head, &panels[panel.upper], panel.below, tail);
+            subtract_transposed(head, &panels[parts::<T>(panel.upper)], panel.below, tail);
         }
-        subtract_product(&mut solution, &panels[panel.inverse], panel.width, head);
+        subtract_product(&mut solution, &panels[parts::<T>(panel.inverse)], panel.width, head);
         if symmetry == Symmetry::Definite {
-            subtract_transposed(&mut solution[..panel.width], &panels[panel.lower], panel.below, tail);
+            subtract_transposed(
+                &mut solution[..panel.width],
+                &panels[parts::<T>(panel.lower)],
+                panel.below,
+                tail,
+            );
         }
         head.copy_from_slice(&solution[..panel.width]);
     }

@@ -36,8 +36,8 @@ impl Implicit {
         let newton = Newton {
             by_rate: zeros(),
             by_value: zeros(),
-            real: symbolic.factors(),
-            complex: symbolic.factors(),
+            real: symbolic.rough_factors(),
+            complex: symbolic.rough_factors(),
         };
         Self { radau: Radau::new(pattern.unknowns()), newton }
     }

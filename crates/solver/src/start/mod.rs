@@ -12,12 +12,11 @@ use crate::{Problem, SolverError};
 use landmarks::Landmarks;
 use undular_fem::Space;
 use undular_mesh::Mesh;
-use undular_mesh::algebra::{apply, dot};
 use undular_metric::Recovery;
 
 const MOST_ROUNDS: usize = 40;
-/// The mesh has settled when its vertices move by this fraction of an element, in the mean square.
-const SETTLED: f64 = 0.05;
+/// The mesh has settled when its elements' volumes change by this fraction, in the mean square.
+const SETTLED: f64 = 0.02;
 /// A mesh has collapsed on to a kink when an element has shrunk by this factor.
 const COLLAPSED: f64 = 1e-6;
 
@@ -60,9 +59,8 @@ fn adapt<const D: usize>(
         let mut curvature = curvature(recovery, &mesh, space, &u, &sizes);
         let all_seen = landmarks.reveal(&mesh, space, &u, &mut curvature);
         let fitted = motion.settle(&mesh, &motion.metric(&mesh, &curvature, 0.0));
-        let way = displacements(&mesh, &fitted, 1.0);
-        let distance = in_elements(&mesh, &way);
-        mesh = advanced(&mesh, &way, share);
+        let distance = change_of_volumes(&mesh, &fitted);
+        mesh = advanced(&mesh, &displacements(&mesh, &fitted, 1.0), share);
         if distance < SETTLED && all_seen {
             break;
         }
@@ -75,11 +73,8 @@ fn adapt<const D: usize>(
     Ok(mesh)
 }
 
-/// The root mean square of displacements, each measured in an element at its vertex.
-fn in_elements<const D: usize>(mesh: &Mesh<D>, way: &[[f64; D]]) -> f64 {
-    let local = way
-        .iter()
-        .enumerate()
-        .map(|(vertex, way)| apply(&mesh.simplex(mesh.patch(vertex)[0]).gradients(), way));
-    (local.map(|way| dot(&way, &way)).sum::<f64>() / way.len() as f64).sqrt()
+fn change_of_volumes<const D: usize>(from: &Mesh<D>, to: &Mesh<D>) -> f64 {
+    let squares =
+        from.simplices().zip(to.simplices()).map(|(from, to)| (to.volume() / from.volume() - 1.0).powi(2));
+    (squares.sum::<f64>() / from.element_count() as f64).sqrt()
 }
