@@ -17,6 +17,8 @@ use undular_metric::Recovery;
 const MOST_ROUNDS: usize = 40;
 /// The mesh has settled when its elements' volumes change by this fraction, in the mean square.
 const SETTLED: f64 = 0.02;
+/// A mesh that has nearly settled is as good as it will get after this many rounds without progress.
+const MOST_SETBACKS: usize = 3;
 /// A mesh has collapsed on to a kink when an element has shrunk by this factor.
 const COLLAPSED: f64 = 1e-6;
 
@@ -51,7 +53,7 @@ fn adapt<const D: usize>(
     motion: &mut Motion<D>,
 ) -> Result<Mesh<D>, SolverError> {
     let mut landmarks = Landmarks::search(problem, &mesh, space, &sample(problem, &mesh, space)?);
-    let (mut share, mut last) = (1.0, f64::INFINITY);
+    let (mut share, mut last, mut setbacks) = (1.0, f64::INFINITY, 0);
     for _ in 0..MOST_ROUNDS {
         let u = sample(problem, &mesh, space)?;
         let sizes: Vec<f64> =
@@ -61,12 +63,13 @@ fn adapt<const D: usize>(
         let fitted = motion.settle(&mesh, &motion.metric(&mesh, &curvature, 0.0));
         let distance = change_of_volumes(&mesh, &fitted);
         mesh = advanced(&mesh, &displacements(&mesh, &fitted, 1.0), share);
-        if distance < SETTLED && all_seen {
+        if (distance < SETTLED || setbacks >= MOST_SETBACKS) && all_seen {
             break;
         }
         // The recovered curvature depends on the mesh, which can make full moves go back and forth.
         if distance > 0.9 * last && all_seen {
             share = (0.7 * share).max(0.3);
+            setbacks += usize::from(distance < 10.0 * SETTLED);
         }
         last = distance;
     }
