@@ -152,3 +152,17 @@ fn a_folder_alone_never_loads_a_plugin() {
     scratch.undular(&format!("resume broken {plugin}")).exits(0);
     assert_same(&scratch, "broken", "whole");
 }
+
+/// The fixture is an interrupted run in the first formats. It must never be written anew.
+#[test]
+fn a_folder_of_format_1_is_drawn_and_finished() {
+    let scratch = scratch();
+    for (name, bytes) in scratch.tree(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/format-1")) {
+        scratch.write(&format!("old/{name}"), bytes);
+    }
+    scratch.undular("plot old --no-animation").exits(0);
+    let stored = scratch.read("old/history.csv");
+    let summary = scratch.undular("resume old --json").exits(0).json();
+    assert!(summary["time"] == 20.0 && scratch.read("old/history.csv").starts_with(&stored));
+    undular_tests::assert_below(&summary, "fields.u.error.l2", 1e-3);
+}

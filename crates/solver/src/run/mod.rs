@@ -1,34 +1,30 @@
 //! The loop: metric, mesh, step, measurements.
 
 mod compare;
+mod energy;
 mod extrema;
+mod plan;
 mod progress;
 mod report;
 mod setup;
 
-use crate::conserve::{self, Targets};
 use crate::fields::{curvature, magnitude, ranges};
 use crate::integrate::{Point, Stepper, Tolerance};
 use crate::motion::{Motion, advanced, nodal_pace};
-use crate::{Condition, Failure, Form, Problem, Settings, SolverError, Step, phase, trust};
+use crate::{Failure, Form, Problem, Settings, SolverError, Step, phase, trust};
+use plan::Plan;
 use progress::Progress;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use undular_fem::{FemError, Meter, Operator, Space};
 use undular_mesh::Mesh;
 use undular_metric::{Curvature, Recovery};
-use undular_radau::{control, span_towards};
+use undular_radau::control;
 
 /// A run has stalled after this many steps in a row that are this short, relative to the end time.
 const STALL: (f64, f64) = (300.0, 1e-9);
 /// The solution has blown up when it is this much larger than its data.
 const BLOW_UP: f64 = 1e30;
-/// Boundary values this small, relative to the solution, let no measurable energy through.
-const AT_REST: f64 = 1e-10;
-/// The fraction of a conserved energy that the conservative form may damp, and restore, in a whole run.
-const DAMPED_ENERGY: f64 = 1e-4;
-/// A fixed mesh needs no curvature, so its resolution is checked only once in this many steps.
-const RESOLUTION_INTERVAL: f64 = 32.0;
 
 pub struct Run<const D: usize> {
     problem: Problem,
@@ -42,15 +38,6 @@ pub struct Run<const D: usize> {
     /// The end of the step that is being tried.
     trial: Point,
     now: Progress<D>,
-}
-
-/// The step to try.
-struct Plan<const D: usize> {
-    /// Its length, before and after fitting it to the output time.
-    wanted: f64,
-    span: f64,
-    /// Of the vertices, if they move.
-    velocity: Option<Vec<[f64; D]>>,
 }
 
 /// Runs work that is large enough to share out on a thread of the pool, where forking is cheap.
@@ -135,41 +122,6 @@ impl<const D: usize> Run<D> {
         Tolerance { rtol, atol, fields: self.problem.fields.len(), dofs: self.space.dof_count() }
     }
 
-    /// Chooses the step to try, and sets the operator's mesh on its way.
-    fn plan(&mut self, stop: f64) -> Result<Plan<D>, FemError> {
-        let (t, len) = (self.time(), self.u_len());
-        let wanted = self.now.next_span.min(self.settings.max_step.unwrap_or(f64::INFINITY));
-        let is_due = self.motion.is_some() || (self.now.steps + 1.0) % RESOLUTION_INTERVAL == 0.0;
-        let curvature = is_due.then(|| phase!("metric", self.curvature()));
-        let (atol, now) = (self.tolerance().atol, &mut self.now);
-        if let Some(curvature) = &curvature {
-            now.note_resolution(phase!("measure", trust::resolution(&now.mesh, curvature)));
-        }
-        let (Some(motion), Some(curvature)) = (&mut self.motion, curvature) else {
-            return Ok(Plan { wanted, span: span_towards(stop - t, wanted), velocity: None });
-        };
-        let trend =
-            motion.foresee(&now.mesh, &mut self.meter, (t, wanted.min(stop - t)), &now.point.y[..len])?;
-        let wanted = wanted.min(motion.longest_step(&trend, (t > 0.0).then_some(now.nodal_pace)));
-        let span = span_towards(stop - t, wanted);
-        let noise = atol / magnitude(&ranges(&now.point.y[..len], self.space.dof_count()));
-        let metric = phase!("metric", motion.metric(&now.mesh, &curvature, noise));
-        let mut velocity = motion.plan(&now.mesh, &metric, &trend, span);
-        velocity.as_flattened_mut().iter_mut().for_each(|component| *component /= span);
-        let wanted = wanted.min(self.stepper.longest_step(&now.mesh, &velocity));
-        let span = span_towards(stop - t, wanted);
-        // Energy that is damped away and then restored moves between scales, so there may be little of it.
-        let keeps_energy = self.problem.conserved("energy").is_some() && (t == 0.0 || now.targets_met > 0.0);
-        let allowance = if keeps_energy { DAMPED_ENERGY * span / self.settings.end } else { f64::INFINITY };
-        let (u, others) = now.point.y.split_at_mut(len);
-        let v = if self.settings.form == Form::TwoField { others } else { &mut [] };
-        let displacement: Vec<_> =
-            velocity.iter().map(|speed| speed.map(|component| component * span)).collect();
-        motion.damp(&now.mesh, &displacement, allowance, (u, v))?;
-        self.operator.set_mesh(&now.mesh, Some(&velocity));
-        Ok(Plan { wanted, span, velocity: Some(velocity) })
-    }
-
     /// Makes the trial the present, unless that fails.
     fn accept(&mut self, velocity: Option<&[[f64; D]]>, span: f64) -> Result<(), FemError> {
         let (len, moved) = (self.u_len(), velocity.map(|velocity| advanced(&self.now.mesh, velocity, span)));
@@ -203,36 +155,6 @@ impl<const D: usize> Run<D> {
             &mut now.sides,
         );
         Ok(())
-    }
-
-    /// Whether nothing entered in the trial step: no source, and all sides periodic or held at zero.
-    fn is_closed(&mut self, span: f64) -> Result<bool, FemError> {
-        let is_held = |label: usize| {
-            self.problem.fields.iter().all(|f| matches!(f.boundary[label], Condition::Dirichlet(_)))
-        };
-        if self.problem.has_source()
-            || !self.now.mesh.facets().iter().all(|facet| facet.periodic || is_held(facet.label))
-        {
-            return Ok(false);
-        }
-        let (limit, mut largest) = (AT_REST * magnitude(self.u()), 0f64);
-        for fraction in [0.0, 0.382, 1.0] {
-            self.operator.boundary_values(self.time() + fraction * span, |_, value| {
-                largest = largest.max(value.abs())
-            })?;
-            if largest > limit {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn restore_energy(&mut self) -> Result<Option<f64>, FemError> {
-        let target = |name: &str| self.problem.conserved(name).map(|index| (index, self.now.targets[index]));
-        let Some(energy) = target("energy") else { return Ok(None) };
-        let targets = Targets { energy, mass: target("mass").filter(|_| is_periodic(&self.now.mesh)) };
-        let (t, len) = (self.trial.time, self.u_len());
-        conserve::restore(&mut self.meter, t, &targets, self.space.dof_count(), &mut self.trial.y[..len])
     }
 
     /// Measures the errors now, and adds a step of length `span` to their integrals.

@@ -21,7 +21,8 @@ pub fn plan(plan: &mut Plan) -> Builder {
     let case = Case::new("bore-2d", 300);
     let case = plan.pick(case.clone(), shortened(&case, [-15.0, 25.0], end, position));
     let case = case.elements(plan.pick(14400, 1600));
-    let (cubic, linear) = (plan.add(case.degree(3)), plan.add(case));
+    // The crest is slow, so it needs no tight tolerance in time.
+    let (cubic, linear) = (plan.add(case.degree(3).set("time.rtol", 2e-3)), plan.add(case));
     let linear_bound = plan.pick(Bound::Between(0.017, 0.028), Bound::Near(height, 0.1 * height));
     let domain = plan.pick("(−60, 300)²", "(−15, 25)²");
     Box::new(move |section| {
