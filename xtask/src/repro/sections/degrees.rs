@@ -33,7 +33,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
         ),
     ];
     let races = methods.map(|(name, case)| (name, DEGREES.map(|degree| timed_ladder(plan, &case, degree))));
-    let tight = case.tolerance(1e-10);
+    let tight = case.tolerance(1e-12);
     let forms = [("two-field", tight.clone()), ("conservative", tight.conservative())];
     let orders = DEGREES.map(|degree| {
         forms.each_ref().map(|(name, case)| (*name, plan.ladder(&case.degree(degree), &ORDER_SIZES)))
@@ -68,7 +68,7 @@ pub fn plan(plan: &mut Plan) -> Builder {
         }
         let groups = vec![("", 1), ("two-field", 3), ("conservative", 3)];
         let header = vec!["degree", "N = 80", "N = 160", "order", "N = 80", "N = 160", "order"];
-        let caption = "The error and its order on a moving mesh, with time.rtol = 1e-10. The order should be the \
+        let caption = "The error and its order on a moving mesh, with time.rtol = 1e-12. The order should be the \
              degree plus one. At even degrees the conservative form has much larger errors, and reaches \
              that order only on finer meshes: from N = 40 to 80 its degree 4 has order 4.1.";
         section.table("degree-orders", caption, Table { groups, header, rows })
