@@ -58,7 +58,8 @@ pub fn carefully(terms: usize, samples: &[(Row, f64)]) -> Option<Row> {
     }
     let matrix = Array2::from_shape_fn((samples.len(), terms), |(i, j)| samples[i].0[j]);
     let (q, r) = householder(matrix.columns().into_iter(), samples.len(), 1e-7, Strategy::Terminate);
-    if q.ncols() < terms {
+    // An exactly dependent column comes back as NaN, not as a lower rank.
+    if q.ncols() < terms || !q.iter().all(|entry| entry.is_finite()) {
         return None;
     }
     let projected = q.t().dot(&samples.iter().map(|sample| sample.1).collect::<Array1<f64>>());
