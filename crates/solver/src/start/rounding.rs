@@ -21,10 +21,13 @@ pub fn jumps<const D: usize>(function: &Function, mesh: &Mesh<D>) -> bool {
     steep.sort_by(|a, b| rise(b).total_cmp(&rise(a)));
     steep.into_iter().take(EDGES).any(|(top, bottom)| {
         let mut ends = [top, bottom].map(|vertex| (x[vertex], values[vertex]));
+        // The vertices may have seen only the tail of what lies between them.
+        let mut least = least;
         (0..40).all(|_| {
             let middle = from_fn(|axis| 0.5 * (ends[0].0[axis] + ends[1].0[axis]));
             let value = function.at(&[middle], 0.0)[0];
             ends[usize::from(ends[0].1 - value > value - ends[1].1)] = (middle, value);
+            least = least.max(JUMP * (value - low).max(high - value));
             ends[0].1 - ends[1].1 > least
         })
     })
