@@ -31,7 +31,7 @@ pub enum Failure {
     /// No step of useful length meets the tolerance.
     #[error(
         "the step size collapsed to {size:.1e}, with the solution as large as {magnitude:.3e}; \
-         it may blow up here, or its data may jump"
+         it may blow up or form a shock here, or its data may jump"
     )]
     StepCollapse {
         /// The last step size.

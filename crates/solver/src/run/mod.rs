@@ -21,8 +21,8 @@ use undular_mesh::Mesh;
 use undular_metric::{Curvature, Recovery};
 use undular_radau::control;
 
-/// A run has stalled after this many steps in a row that are this short, relative to the end time.
-const STALL: (f64, f64) = (300.0, 1e-9);
+/// A run has stalled after this many short steps in a row.
+const STALL: f64 = 1000.0;
 /// The solution has blown up when it is this much larger than its data.
 const BLOW_UP: f64 = 1e30;
 
@@ -84,7 +84,7 @@ impl<const D: usize> Run<D> {
         let (t, largest) = (self.time(), magnitude(self.u()));
         if largest > BLOW_UP * self.now.data_size {
             return Err(SolverError::Failed { time: t, cause: Failure::BlowUp(largest) });
-        } else if self.now.short_steps > STALL.0 {
+        } else if self.now.short_steps > STALL {
             return Err(SolverError::Failed {
                 time: t,
                 cause: Failure::StepCollapse { size: self.now.next_span, magnitude: largest },
@@ -106,8 +106,10 @@ impl<const D: usize> Run<D> {
         now.next_span = accepted.next(wanted);
         now.steps += 1.0;
         now.rejected += accepted.rejected as f64;
-        now.short_steps =
-            if now.next_span < STALL.1 * self.settings.end { now.short_steps + 1.0 } else { 0.0 };
+        // Short is hopeless against the end time, or nearly so and far below the run's mean so far.
+        let short =
+            (0.1 * now.point.time / now.steps).clamp(1e-9 * self.settings.end, 1e-6 * self.settings.end);
+        now.short_steps = if now.next_span < short { now.short_steps + 1.0 } else { 0.0 };
         let min_element_size = if velocity.is_some() { now.mesh.min_volume() } else { now.min_element_size };
         now.min_element_size = now.min_element_size.min(min_element_size);
         let (time, invariants) = (now.point.time, now.invariants.clone());

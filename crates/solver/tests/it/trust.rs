@@ -50,3 +50,18 @@ fn data_that_end_in_nan_stop_the_run_there() {
         assert!(solver.frame().values[0].iter().all(|u| u.is_finite()));
     }
 }
+
+#[test]
+fn a_shock_ends_the_run_soon_after_it_forms() {
+    let mut problem = rlw(Mesh::interval([-10.0, 90.0], 100, false).unwrap(), pulse::<1>(1.0));
+    problem.equation = equation("rlw", json!({ "mu": 0.0 }), 1);
+    let mut solver = Solver::new(&problem, &Settings::new(80.0)).unwrap();
+    let failure = (0..10_000).find_map(|_| solver.step(80.0).err());
+    // The steepest slope of the pulse is −√(2/e).
+    let breaking = (std::f64::consts::E / 2.0).sqrt();
+    assert!(
+        matches!(failure, Some(SolverError::Failed { time, cause: Failure::StepCollapse { .. } }) if (time - breaking).abs() < 0.1),
+        "{failure:?} at {}",
+        solver.time()
+    );
+}
