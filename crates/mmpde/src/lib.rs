@@ -11,3 +11,4 @@ mod system;
 
 pub use guard::advance_safely;
 pub use mover::Mover;
+pub use system::order_elements;

@@ -64,7 +64,7 @@ impl<const D: usize> Contribution<D> for Flow<D> {
 }
 
 impl<const D: usize> Mover<D> {
-    /// `ordering` orders the elements of the reference mesh.
+    /// `ordering` is what [`order_elements`](crate::order_elements) gives for the reference mesh.
     pub fn new(reference: &Mesh<D>, ordering: &Ordering) -> Self {
         let length_squared = reference.volume().powf(2.0 / D as f64);
         Self { reference: reference.clone(), length_squared, system: VertexSystem::new(reference, ordering) }

@@ -100,3 +100,10 @@ impl<const D: usize> VertexSystem<D> {
         }
     }
 }
+
+/// One order of elimination for every linear system with a block on each element.
+pub fn order_elements<const D: usize>(mesh: &Mesh<D>) -> Ordering {
+    let corners = (0..mesh.element_count()).flat_map(|element| mesh.element(element));
+    let pattern = Pattern::new(mesh.vertices().len(), D + 1, corners.map(|&vertex| Some(mesh.twin(vertex))));
+    Ordering::new(&pattern, &mesh.simplices().map(|simplex| simplex.centroid()).collect::<Vec<_>>())
+}

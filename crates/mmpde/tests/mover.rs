@@ -2,16 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use undular_linalg::{Ordering, Pattern};
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, difference, identity, outer, shifted};
-use undular_mmpde::{Mover, advance_safely};
+use undular_mmpde::{Mover, advance_safely, order_elements};
 
 fn mover<const D: usize>(mesh: &Mesh<D>) -> Mover<D> {
-    let corners = (0..mesh.element_count()).flat_map(|element| mesh.element(element));
-    let pattern = Pattern::new(mesh.vertices().len(), D + 1, corners.map(|&vertex| Some(mesh.twin(vertex))));
-    let centroids: Vec<_> = mesh.simplices().map(|simplex| simplex.centroid()).collect();
-    Mover::new(mesh, &Ordering::new(&pattern, &centroids))
+    Mover::new(mesh, &order_elements(mesh))
 }
 
 /// A square without its upper right quarter.

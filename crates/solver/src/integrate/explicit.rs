@@ -119,12 +119,9 @@ impl<const D: usize> Stepper<D> for Explicit {
         if rates.scheme == Scheme::Fixed && from.time > 0.0 {
             pair.rates[0].copy_from_slice(&from.rate);
         } else {
-            rates
-                .energy
-                .iter_mut()
-                .chain(&mut rates.mass)
-                .filter(|_| rates.scheme != Scheme::Fixed)
-                .for_each(InertiaSolver::forget);
+            if rates.scheme != Scheme::Fixed {
+                rates.energy.iter_mut().chain(&mut rates.mass).for_each(InertiaSolver::forget);
+            }
             to.y.copy_from_slice(&from.y);
             rates.evaluate(operator, from.time, &mut to.y, &mut pair.rates[0])?;
         }

@@ -9,9 +9,10 @@ use crate::{MeshMode, Problem, Settings, SolverError, State, start, trust};
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 use undular_fem::{FemError, Meter, Operator, Scheme, Space};
-use undular_linalg::{Ordering, Pattern};
+use undular_linalg::Ordering;
 use undular_mesh::Mesh;
 use undular_metric::Recovery;
+use undular_mmpde::order_elements;
 
 /// The first step that is tried, as a fraction of the end time.
 const FIRST_STEP: f64 = 0.02;
@@ -140,11 +141,4 @@ impl<const D: usize> Run<D> {
         }
         if size == 0.0 { 1.0 } else { size }
     }
-}
-
-/// One order of elimination for every linear system of a run.
-fn order_elements<const D: usize>(mesh: &Mesh<D>) -> Ordering {
-    let corners = (0..mesh.element_count()).flat_map(|element| mesh.element(element));
-    let pattern = Pattern::new(mesh.vertices().len(), D + 1, corners.map(|&vertex| Some(mesh.twin(vertex))));
-    Ordering::new(&pattern, &mesh.simplices().map(|simplex| simplex.centroid()).collect::<Vec<_>>())
 }
