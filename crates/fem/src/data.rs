@@ -160,6 +160,9 @@ pub enum Condition {
     },
     /// Nothing: the field's own equation holds up to the boundary. This suits a constraint that other fields fix.
     Free,
+    /// A wall, along which a vector slips and through which no other field has a flux. For a component `g_i` of a vector's
+    /// data, which do not change in time, the vector has `u·n = g·n`. The data of a solid wall are zero.
+    Wall(Function),
 }
 
 impl Condition {
@@ -167,7 +170,7 @@ impl Condition {
     pub fn value(&self) -> Option<&Function> {
         match self {
             Self::Dirichlet(value) | Self::Clamped { value, .. } => Some(value),
-            Self::Neumann(_) | Self::Robin { .. } | Self::Free => None,
+            Self::Neumann(_) | Self::Robin { .. } | Self::Free | Self::Wall(_) => None,
         }
     }
 
@@ -175,8 +178,13 @@ impl Condition {
     pub fn slope(&self) -> Option<&Function> {
         match self {
             Self::Neumann(slope) | Self::Robin { slope, .. } | Self::Clamped { slope, .. } => Some(slope),
-            Self::Dirichlet(_) | Self::Free => None,
+            Self::Dirichlet(_) | Self::Free | Self::Wall(_) => None,
         }
+    }
+
+    /// The data of a wall, if it is one.
+    pub fn wall(&self) -> Option<&Function> {
+        if let Self::Wall(data) = self { Some(data) } else { None }
     }
 
     /// Its `r`, unless that is zero.

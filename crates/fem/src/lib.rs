@@ -42,7 +42,7 @@ pub use boundary::boundary_load;
 pub use data::{Bounds, Condition, FemError, Forcing, Function, Variable};
 pub use jump_penalty::{JumpPenalty, Roughness};
 pub use layout::Layout;
-pub use meter::{Meter, Norms, Transport};
+pub use meter::{Inspection, Meter, Norms, Transport};
 pub use operator::Operator;
 pub use projection::projection_load;
 pub use scheme::{Inertia, Scheme};

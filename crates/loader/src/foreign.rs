@@ -7,7 +7,7 @@ use std::ptr::null;
 use serde_json::Value;
 use undular_pde::abi::{self, Strings, items, text};
 use undular_pde::{
-    Batch, Context, Equation, EquationError, Invariant, Parameters, PluginError, Signature,
+    Batch, Context, Equation, EquationError, Features, Invariant, Parameters, PluginError, Signature,
     estimate_derivatives, standard_densities,
 };
 
@@ -46,13 +46,13 @@ impl Constructor {
         let parameters: Vec<_> = parameters.iter().map(|(name, value)| serialise(name, value)).collect();
         let constants: Vec<_> =
             context.constants.iter().map(|(name, value)| serialise(name, &value.into())).collect();
-        let request = abi::Request::new(context.dim, &parameters, &constants);
+        let request = abi::Request::new(context.dim, &parameters, &constants).within(context);
 
         // A plugin of an earlier release leaves the members that it does not know at zero.
         let mut table = abi::Equation::blank();
         let mut key = null();
         // SAFETY: all that the request points to outlives the call, and the library keeps to the header.
-        let (fields, listed, description) = unsafe {
+        let (fields, listed, description, features) = unsafe {
             let status = (self.create)(self.context.0, &request, &mut table, &mut key);
             if !status.is_null() {
                 return Err(if key.is_null() {
@@ -67,6 +67,7 @@ impl Constructor {
                 items(table.fields, table.field_count).iter().map(|&field| text(field)).collect(),
                 items(table.invariants, table.invariant_count).iter().map(invariant).collect(),
                 text(table.description),
+                table.features(context.varying),
             )
         };
         let structure = table.structure();
@@ -75,7 +76,7 @@ impl Constructor {
         let signature =
             Signature { name: self.name.clone(), dim: context.dim, fields, invariants, structure };
         // From here on, a refusal drops `foreign`, which destroys the instance.
-        let foreign = Foreign { table: Shared(table), signature, description };
+        let foreign = Foreign { table: Shared(table), signature, description, features };
 
         let table = &foreign.table.0;
         table.check_needs().map_err(PluginError::new)?;
@@ -87,6 +88,8 @@ impl Constructor {
             ));
         } else if table.densities.is_none() && foreign.signature.invariants.len() > 2 {
             return Err(PluginError::new("it lists invariants of its own but has no densities function"));
+        } else if table.margins.is_none() && !foreign.features.limits.is_empty() {
+            return Err(PluginError::new("it lists limits but has no margins function"));
         }
         Ok(Box::new(foreign))
     }
@@ -96,6 +99,7 @@ struct Foreign {
     table: Shared<abi::Equation>,
     signature: Signature,
     description: String,
+    features: Features,
 }
 
 impl Foreign {
@@ -132,7 +136,7 @@ impl Foreign {
     ) -> Result<(), EquationError> {
         let &Batch { len, t, x, state } = batch;
         let holds = |array: &[f64], rows: usize| array.len() >= rows.saturating_mul(len);
-        let fits = holds(x, self.signature.dim) && holds(state, self.rows()) && holds(out, rows);
+        let fits = holds(x, self.features.position_rows(self.signature.dim)) && holds(state, self.rows()) && holds(out, rows);
         let function = function.filter(|_| fits).ok_or_else(|| self.wrong_shape())?;
         let batch = abi::Batch { len, t, x: x.as_ptr(), state: state.as_ptr() };
         // SAFETY: `data` is alive, and the arrays have just been found large enough.
@@ -148,7 +152,7 @@ impl Equation for Foreign {
     }
 
     fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
-        let len = x.len() / self.signature.dim;
+        let len = x.len() / self.features.position_rows(self.signature.dim);
         let fits = a.len().min(mu.len()) >= len * self.signature.fields.len();
         let function = self.table.0.coefficients.filter(|_| fits).ok_or_else(|| self.wrong_shape())?;
         // SAFETY: `data` is alive, and the arrays have just been found large enough.
@@ -175,6 +179,17 @@ impl Equation for Foreign {
 
     fn description(&self) -> &str {
         &self.description
+    }
+
+    fn features(&self) -> &Features {
+        &self.features
+    }
+
+    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        match self.features.limits.len() {
+            0 => Ok(()),
+            limits => self.call(self.table.0.margins, batch, limits, out),
+        }
     }
 }
 

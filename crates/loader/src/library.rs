@@ -85,11 +85,14 @@ unsafe fn read(table: *const abi::Plugin, file: &Path) -> Result<Plugin, String>
         let mut plugin =
             Plugin::new(name, origin, move |parameters, context| constructor.build(parameters, context));
         (plugin.about, plugin.case) = (text(table.about), text(table.default_case));
-        for parameter in items(table.parameters, table.parameter_count) {
+        let may_vary = items(table.may_vary, table.parameter_count);
+        for (index, parameter) in items(table.parameters, table.parameter_count).iter().enumerate() {
             let name = text(parameter.name);
             let default = serde_json::from_str(&text(parameter.default_json))
                 .map_err(|error| format!("the default of parameter '{name}' is not JSON: {error}"))?;
-            plugin.parameters.push(Parameter::new(name, default, text(parameter.help)));
+            let mut parameter = Parameter::new(name, default, text(parameter.help));
+            parameter.may_vary = may_vary.get(index).is_some_and(|&flag| flag != 0);
+            plugin.parameters.push(parameter);
         }
         Ok(plugin)
     }

@@ -12,6 +12,7 @@ mod partition;
 mod periodic;
 mod simplex;
 mod topology;
+mod tracks;
 
 pub use boundary::{Facet, Freedom};
 pub use locate::Location;

@@ -32,7 +32,8 @@ impl<const D: usize> Mesh<D> {
     /// Where a point lies, or `None` outside the domain. `hint` is an element to start from.
     ///
     /// The search walks from there, so with the element that held the point before the mesh moved it visits only
-    /// a few. It looks through the whole mesh only if a wall hides the point, or the point is outside.
+    /// a few. It looks through the whole mesh only if a wall hides the point, or the point is outside. One that
+    /// is outside only because [vertices have slid](Self::with_sliding) counts as lying on the wall.
     pub fn locate(&self, point: [f64; D], hint: usize) -> Option<Location<D>> {
         self.walk(point, hint).map_or_else(|wall| self.search_outwards(wall, &point), Some)
     }
@@ -48,6 +49,11 @@ impl<const D: usize> Mesh<D> {
         for _ in 0..self.element_count() {
             if here.is_inside() {
                 return Ok(here);
+            }
+            if !self.topology.tracks.is_empty()
+                && let Some(on_wall) = self.across_gap(&here)
+            {
+                return Ok(on_wall);
             }
             let exits = (0..=D).filter(|&corner| here.weight(corner) < -SLACK);
             let open =
@@ -75,6 +81,7 @@ impl<const D: usize> Mesh<D> {
             Some(element)
         });
         let candidates = nearby.take(NEARBY).chain(0..self.element_count());
-        candidates.map(|element| self.relative_to(element, point)).find(Location::is_inside)
+        let mut locations = candidates.map(|element| self.relative_to(element, point));
+        locations.find_map(|at| if at.is_inside() { Some(at) } else { self.across_gap(&at) })
     }
 }

@@ -55,6 +55,8 @@ impl<const D: usize> Mesh<D> {
             twins: (0..vertices.len()).collect(),
             periodic: [false; D],
             links: Vec::new(),
+            tracks: Vec::new(),
+            is_on_track: Vec::new(),
             elements,
             neighbours,
             patches,

@@ -2,6 +2,7 @@
 
 use crate::MeshError;
 use crate::boundary::{Facet, Freedom};
+use crate::tracks::Track;
 use std::array::from_fn;
 
 /// All that stays the same while a mesh moves.
@@ -20,6 +21,9 @@ pub(crate) struct Topology<const D: usize> {
     /// The periodic facets of any other mesh.
     pub links: Vec<Link>,
     pub twins: Vec<usize>,
+    /// The curves along which vertices slide, and for each vertex whether it does. Both are empty without any.
+    pub tracks: Vec<Track<D>>,
+    pub is_on_track: Vec<bool>,
 }
 
 /// Two boundary facets that are joined.

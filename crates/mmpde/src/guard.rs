@@ -29,8 +29,9 @@ pub fn advance_safely<const D: usize>(
     let mut reach = 1.0;
     let mut smoothings = 0;
     for _ in 0..SHORTENING_ROUNDS + SMOOTHING_ROUNDS {
-        let end: Vec<_> =
+        let mut end: Vec<_> =
             base.vertices().iter().zip(&displacement).map(|(x, way)| shifted(x, reach, way)).collect();
+        start.keep_to_curves(&mut end);
         let collapses = |&element: &usize| {
             let simplex = start.simplex(element);
             simplex.least_volume_towards(&Simplex::new(&end, start.element(element)))

@@ -52,6 +52,8 @@ extern "C" {
 /* Needs. Set them only if UNDULAR_HAS(UndularEquation, equation, constraint_count), and fail otherwise. */
 #define UNDULAR_NEEDS_CONSTRAINTS 1u  /* constraint_count counts */
 #define UNDULAR_NEEDS_SECOND_ORDER 2u /* a field that evolves and is named like u_t is the rate of u */
+#define UNDULAR_NEEDS_MATERIAL_RATES 4u /* the constraints named as a vector u's rates are u_t + (u.grad) u */
+#define UNDULAR_NEEDS_LIMITS 8u         /* some limit is fatal, so it must be watched */
 
 typedef struct {
     const char *name;
@@ -62,7 +64,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *json;
-    double number; /* NaN unless the value is a number, which it is whenever the default is */
+    double number; /* NaN unless the value is a number, which it is whenever the default is, but see may_vary */
 } UndularValue;
 
 /* Valid only during `create`. */
@@ -73,12 +75,14 @@ typedef struct {
     size_t parameter_count;
     const UndularValue *constants; /* the case's */
     size_t constant_count;
+    size_t varying_count; /* Added. How many parameters vary in space; see may_vary. */
+    size_t has_walls;     /* Added. Whether a part of the boundary is a wall. */
 } UndularRequest;
 
 typedef struct {
     size_t len; /* the number of points */
     double t;
-    const double *x;     /* [axis][point] */
+    const double *x;     /* [axis][point], and then the rows of the parameters that vary */
     const double *state; /* [field][slot][point] */
 } UndularBatch;
 
@@ -86,6 +90,12 @@ typedef struct {
     const char *name;
     uint32_t conserved; /* whether solutions keep it when periodic, or vanishing towards the boundary */
 } UndularInvariant;
+
+/* A bound beyond which the equation no longer describes what it is meant to. */
+typedef struct {
+    const char *event; /* such as "the bed is dry"; the host adds the place and the time */
+    uint32_t is_fatal; /* whether it ends the run; otherwise the run gets a warning */
+} UndularLimit;
 
 typedef const char *(*UndularEvaluate)(const void *data, const UndularBatch *batch, double *out);
 
@@ -101,7 +111,7 @@ typedef struct {
     size_t invariant_count;
     uint32_t promises;
     uint32_t polynomial_degree;
-    /* x is [axis][point]; a and mu are [field][point]. */
+    /* x is as in a batch; a and mu are [field][point]. */
     const char *(*coefficients)(const void *data, size_t len, const double *x, double *a, double *mu);
     /* [field][slot][point] */
     UndularEvaluate terms;
@@ -119,6 +129,15 @@ typedef struct {
     size_t constraint_count;
     /* Added. The system in words, for `undular describe`. May be NULL. */
     const char *description;
+    /* Added. For each parameter that varies, the order of the highest derivative that is read: 0 to 2. */
+    const size_t *derivatives_read;
+    /* Added. The first field of each vector, rising; its other components follow. It can slip along walls. */
+    const size_t *vectors;
+    size_t vector_count;
+    /* Added. `margins` gives [limit][point], negative beyond the limit. Its batch is as for densities. */
+    const UndularLimit *limits;
+    size_t limit_count;
+    UndularEvaluate margins;
 } UndularEquation;
 
 typedef struct {
@@ -133,6 +152,10 @@ typedef struct {
     /* When it refuses a parameter, it may point `*key` at that parameter's name. */
     const char *(*create)(const void *context, const UndularRequest *request, UndularEquation *equation,
                           const char **key);
+    /* Added. May be NULL. For each parameter, whether a case may let it vary in space. One that does has the
+     * value {"index": i, "least": a, "greatest": b}, where i counts those that vary from 0. Each then adds
+     * 1 + dim + dim (dim + 1) / 2 rows to x: its value, its slopes, and its derivatives xx, xy and yy. */
+    const uint32_t *may_vary;
 } UndularPlugin;
 
 /* The one function that a library exports: its plugins for index 0, 1, ..., and then NULL. They stay

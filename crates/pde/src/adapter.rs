@@ -4,7 +4,7 @@ use multiversion::multiversion;
 
 use crate::number::{Block, Dual, LANES, Lanes, Shape};
 use crate::{
-    Batch, Context, Equation, EquationError, Factory, Invariant, Pde, PluginError, Point, Position, Real,
+    Batch, Coefficient, Context, Equation, EquationError, Factory, Features, Invariant, Pde, PluginError, Point, Position, Real,
     Signature, Structure, standard_densities,
 };
 
@@ -16,8 +16,8 @@ impl<P: Pde> Factory for P {
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
         self.check()?;
         match (context.dim, P::DIMENSIONS.contains(&context.dim)) {
-            (1, true) => Ok(Box::new(Adapter::<P, 1>::new(self, name)?)),
-            (2, true) => Ok(Box::new(Adapter::<P, 2>::new(self, name)?)),
+            (1, true) => Ok(Box::new(Adapter::<P, 1>::new(self, name, context.varying)?)),
+            (2, true) => Ok(Box::new(Adapter::<P, 2>::new(self, name, context.varying)?)),
             (dim, _) => Err(PluginError::new(format!("it is not defined in {dim}D"))),
         }
     }
@@ -26,12 +26,13 @@ impl<P: Pde> Factory for P {
 struct Adapter<P, const D: usize> {
     pde: P,
     signature: Signature,
+    features: Features,
     /// The invariants whose integrand the author gives.
     own_densities: Vec<usize>,
 }
 
 impl<P: Pde, const D: usize> Adapter<P, D> {
-    fn new(pde: P, name: &str) -> Result<Self, PluginError> {
+    fn new(pde: P, name: &str, varying: usize) -> Result<Self, PluginError> {
         let point = Point::<Shape>::new(D, &Batch { len: 0, t: 0.0, x: &[], state: &[] }, 0);
         let origin = Position::new([0.0; 3]);
         let (mut sources, mut fluxes) = (Shape::from(0.0), Shape::from(0.0));
@@ -63,9 +64,31 @@ impl<P: Pde, const D: usize> Adapter<P, D> {
             )));
         }
         let own_densities = (0..invariants.len()).filter(is_own).collect();
+
+        let limits = pde.limits();
+        let densities = invariants.iter().filter_map(|invariant| pde.density(&point, &invariant.name));
+        let margins = (0..limits.len()).map(|limit| pde.margin(&point, limit));
+        let everything = densities.chain(margins).fold(terms, |sum, shape| sum + shape);
+        let features = Features {
+            derivatives_read: everything.orders.iter().take(varying).map(|&order| order.into()).collect(),
+            vectors: P::VECTORS.to_vec(),
+            material_rates: P::MATERIAL_RATES,
+            limits,
+        };
         let fields = P::fields(D).iter().chain(pde.constraints(D)).map(|&field| field.into()).collect();
         let signature = Signature { name: name.into(), dim: D, fields, invariants, structure };
-        Ok(Self { pde, signature, own_densities })
+        Ok(Self { pde, signature, features, own_densities })
+    }
+
+    /// Fills one row of `out` with a function of the point.
+    fn fill_row(batch: &Batch<'_>, row: usize, out: &mut [f64], function: impl Fn(&Point<Lanes>) -> Lanes) {
+        in_blocks(batch, &mut out[row * batch.len..][..batch.len], |batch, out| {
+            let mut point = Point::<Lanes>::new(D, batch, 0);
+            for (block, out) in out.iter_mut().enumerate() {
+                point.block = block;
+                *out = function(&point).0;
+            }
+        });
     }
 }
 
@@ -75,12 +98,15 @@ impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
     }
 
     fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
-        let len = x.len() / D;
+        let len = x.len() / self.features.position_rows(D);
         for field in 0..P::fields(D).len() {
             let (a, mu) = (&mut a[field * len..][..len], &mut mu[field * len..][..len]);
             for i in 0..len {
-                let at =
+                let mut at =
                     Position::new(std::array::from_fn(|axis| if axis < D { x[axis * len + i] } else { 0.0 }));
+                for index in 0..self.features.derivatives_read.len() {
+                    at.values[index] = x[(D + index * Coefficient::rows(D)) * len + i];
+                }
                 (a[i], mu[i]) = (self.pde.a(&at, field), self.pde.mu(&at, field));
             }
         }
@@ -113,13 +139,18 @@ impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
         standard_densities(self, batch, out)?;
         for &index in &self.own_densities {
             let name = &self.signature.invariants[index].name;
-            in_blocks(batch, &mut out[index * batch.len..][..batch.len], |batch, out| {
-                let mut point = Point::<Lanes>::new(D, batch, 0);
-                for (block, out) in out.iter_mut().enumerate() {
-                    point.block = block;
-                    *out = self.pde.density(&point, name).unwrap_or(f64::NAN.into()).0;
-                }
-            });
+            Self::fill_row(batch, index, out, |point| self.pde.density(point, name).unwrap_or(f64::NAN.into()));
+        }
+        Ok(())
+    }
+
+    fn features(&self) -> &Features {
+        &self.features
+    }
+
+    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        for limit in 0..self.features.limits.len() {
+            Self::fill_row(batch, limit, out, |point| self.pde.margin(point, limit));
         }
         Ok(())
     }

@@ -77,6 +77,13 @@ impl Signature {
         (field >= self.evolving_fields() || is_rate && self.structure.second_order).then_some(derivative)
     }
 
+    /// Whether every constraint, if there is any, stands for a derivative in time alone. They then only invert what
+    /// multiplies the rates, so their matrix needs no pivoting, and they make nothing stiff.
+    pub fn constraints_are_rates(&self) -> bool {
+        (self.evolving_fields()..self.fields.len())
+            .all(|field| self.stands_for(field).is_some_and(|derivative| derivative.order() == 0))
+    }
+
     /// The fields that a problem gives data for and that results show: all that stand for no derivative.
     pub fn shown_fields(&self) -> Vec<usize> {
         (0..self.fields.len()).filter(|&field| self.stands_for(field).is_none()).collect()

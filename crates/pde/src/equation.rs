@@ -1,5 +1,7 @@
 //! The solver's view of an equation: batches of points in, batches of numbers out.
 
+use crate::Features;
+
 /// A system with fixed parameters and dimension. For each field, with `v = a u − ∇·(μ ∇u)`:
 ///
 /// ```text
@@ -31,6 +33,18 @@ pub trait Equation: Send + Sync {
     fn description(&self) -> &str {
         ""
     }
+
+    /// Its vectors, its limits, and the parameters that vary.
+    fn features(&self) -> &Features {
+        &crate::features::NONE
+    }
+
+    /// How far the solution is within each of [`Features::limits`], as `[limit][point]`: negative beyond it. The batch
+    /// is as for [`Self::densities`].
+    fn margins(&self, _batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        out.fill(f64::INFINITY);
+        Ok(())
+    }
 }
 
 /// The solution at a number of points, all at one time.
@@ -40,7 +54,8 @@ pub struct Batch<'a> {
     pub len: usize,
     /// The time.
     pub t: f64,
-    /// Positions, `[axis][point]`. Arbitrary finite numbers unless [`Structure::reads_position`].
+    /// Positions, `[axis][point]`. Arbitrary finite numbers unless [`Structure::reads_position`]. If parameters vary,
+    /// [their rows](Features::position_rows) follow.
     pub x: &'a [f64],
     /// `[field][slot][point]`. The gradients are arbitrary finite numbers unless
     /// [`Structure::reads_gradient`].

@@ -42,7 +42,7 @@ pub fn standard_densities(
     let mut scratch = COEFFICIENTS.take();
     scratch.resize(2 * fields * len, 0.0);
     let (a, mu) = scratch.split_at_mut(fields * len);
-    equation.coefficients(&batch.x[..(slots - 1) * len], a, mu)?;
+    equation.coefficients(&batch.x[..equation.features().position_rows(slots - 1) * len], a, mu)?;
 
     let (mass, energy) = out[..2 * len].split_at_mut(len);
     for ((mass, a), u) in mass.iter_mut().zip(&*a).zip(batch.state) {

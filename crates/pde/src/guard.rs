@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::{Batch, Equation, EquationError, Signature};
+use crate::{Batch, Equation, EquationError, Features, Signature};
 
 /// Runs `work`, or gives "panicked: " and the message. Equations hold no state that a panic could
 /// leave half changed, and a run ends at the first error.
@@ -18,6 +18,7 @@ pub(crate) struct Guarded {
     pub equation: Box<dyn Equation>,
     pub signature: Signature,
     pub description: String,
+    pub features: Features,
 }
 
 impl Guarded {
@@ -51,5 +52,13 @@ impl Equation for Guarded {
 
     fn description(&self) -> &str {
         &self.description
+    }
+
+    fn features(&self) -> &Features {
+        &self.features
+    }
+
+    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        self.run(|| self.equation.margins(batch, out))
     }
 }

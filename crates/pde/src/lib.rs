@@ -37,10 +37,12 @@
 
 pub mod abi;
 mod adapter;
+mod coefficient;
 mod derivative;
 mod equation;
 mod error;
 mod fallback;
+mod features;
 mod guard;
 mod linked;
 mod number;
@@ -50,10 +52,12 @@ mod point;
 mod registry;
 mod typed;
 
+pub use coefficient::Coefficient;
 pub use derivative::Derivative;
 pub use equation::{Batch, Equation, EquationError, Invariant, Signature, Structure};
 pub use error::{PluginError, require};
 pub use fallback::{estimate_derivatives, standard_densities};
+pub use features::{Features, Limit};
 pub use linked::Factory;
 pub use number::Real;
 pub use pde::Pde;

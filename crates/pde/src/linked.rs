@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::guard::catch;
-use crate::{Context, Equation, Origin, Parameter, Parameters, Plugin, PluginError};
+use crate::{Coefficient, Context, Equation, Origin, Parameter, Parameters, Plugin, PluginError};
 
 /// Parameters that make an [`Equation`]. Every [`Pde`](crate::Pde) is one. Implement it yourself only
 /// to work on whole batches and supply the derivatives too.
@@ -81,8 +81,11 @@ impl Entry {
         })?;
         let help = |key: &str| self.help.iter().find(|(known, _)| *known == key).map_or("", |(_, help)| help);
         let parameters = defaults.iter().filter(|(key, _)| *key != "name");
-        let parameters =
-            parameters.map(|(key, value)| Parameter::new(key, value.clone(), help(key))).collect();
+        let parameter = |(key, value): (&String, &Value)| Parameter {
+            may_vary: value.is_number() && is_coefficient(&defaults, key),
+            ..Parameter::new(key, value.clone(), help(key))
+        };
+        let parameters = parameters.map(parameter).collect();
 
         let mut plugin = Plugin::new(name, Origin::Linked, move |given, context| {
             select(&defaults, given)?.build_tagged(context)
@@ -90,6 +93,16 @@ impl Entry {
         (plugin.about, plugin.case, plugin.parameters) = (self.about.into(), self.case.into(), parameters);
         Ok(plugin)
     }
+}
+
+/// Whether a parameter has the type [`Coefficient`]: it takes what stands for one that varies, but not just any table.
+fn is_coefficient(defaults: &Parameters, key: &str) -> bool {
+    let takes = |value: Value| {
+        let mut table = defaults.clone();
+        table.insert(key.to_owned(), value);
+        catch(|| serde_json::from_value::<Box<dyn Tagged>>(Value::Object(table)).is_ok()) == Ok(true)
+    };
+    takes(Coefficient::varying(0, [1.0; 2])) && !takes(Value::Object(Parameters::new()))
 }
 
 /// Deserialises `defaults`, which hold the name, with `given` laid over them.

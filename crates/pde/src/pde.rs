@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Invariant, PluginError, Point, Position, Real};
+use crate::{Invariant, Limit, PluginError, Point, Position, Real};
 
 /// An equation, whose struct holds its parameters. For each field, with `v = a u − ∇·(μ ∇u)`:
 ///
@@ -28,6 +28,13 @@ pub trait Pde: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
 
     /// Whether the equation is of second order in time. Then a field named `u_t` is the rate of `u`.
     const SECOND_ORDER: bool = false;
+
+    /// The first component of each vector among the fields. The others follow it, one for each axis. An equation with a
+    /// vector can have walls.
+    const VECTORS: &[usize] = &[];
+
+    /// As [`Features::material_rates`](crate::Features::material_rates).
+    const MATERIAL_RATES: bool = false;
 
     /// The names of the fields. Other methods refer to a field by its index here.
     #[inline(always)]
@@ -75,5 +82,16 @@ pub trait Pde: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
     #[inline(always)]
     fn density<T: Real>(&self, _p: &Point<T>, _name: &str) -> Option<T> {
         None
+    }
+
+    /// The bounds beyond which the model does not hold. They are checked after every step.
+    fn limits(&self) -> Vec<Limit> {
+        Vec::new()
+    }
+
+    /// How far the solution is within the limit of this index: negative beyond it.
+    #[inline(always)]
+    fn margin<T: Real>(&self, _p: &Point<T>, _limit: usize) -> T {
+        T::from(1.0)
     }
 }

@@ -8,7 +8,7 @@ use serde_json::Value;
 use undular_formula::{Constants, nearest};
 
 use crate::guard::{Guarded, catch};
-use crate::{Equation, PluginError, Signature};
+use crate::{Equation, Features, PluginError, Signature};
 
 /// Values by name: a case's `[pde]` table without its `name`.
 pub type Parameters = serde_json::Map<String, Value>;
@@ -23,12 +23,16 @@ pub struct Context {
     pub dim: usize,
     /// The case's constants, for parameters that are formulas.
     pub constants: Constants,
+    /// How many of the parameters are [`Coefficient`](crate::Coefficient)s that vary.
+    pub varying: usize,
+    /// Whether a part of the boundary is a wall.
+    pub has_walls: bool,
 }
 
 impl Context {
     /// A context without constants.
     pub fn new(dim: usize) -> Self {
-        Self { dim, constants: Constants::new() }
+        Self { dim, constants: Constants::new(), varying: 0, has_walls: false }
     }
 
     /// Adds constants.
@@ -48,12 +52,14 @@ pub struct Parameter {
     pub default: Value,
     /// What it means. May be empty.
     pub help: String,
+    /// Whether it is a [`Coefficient`](crate::Coefficient), which a case may let vary in space.
+    pub may_vary: bool,
 }
 
 impl Parameter {
     /// A parameter with its default and meaning.
     pub fn new(name: impl Into<String>, default: Value, help: impl Into<String>) -> Self {
-        Self { name: name.into(), default, help: help.into() }
+        Self { name: name.into(), default, help: help.into(), may_vary: false }
     }
 }
 
@@ -126,9 +132,11 @@ impl Plugin {
             let equation = (self.build)(&parameters, context)?;
             let signature = equation.signature().clone();
             check_names(&signature)?;
+            check_features(&signature, equation.features(), context)?;
             check_constant_coefficients(&*equation)?;
             let description = equation.description().to_owned();
-            Ok(Arc::new(Guarded { equation, signature, description }))
+            let features = equation.features().clone();
+            Ok(Arc::new(Guarded { equation, signature, description, features }))
         };
         catch(build).map_err(PluginError::new)?
     }
@@ -138,7 +146,9 @@ impl Plugin {
             self.parameters.iter().map(|p| (p.name.clone(), p.default.clone())).collect();
         for (key, value) in given {
             let Some(slot) = all.get_mut(key) else { return Err(self.unknown(key)) };
+            let may_vary = self.parameters.iter().any(|known| known.may_vary && known.name == *key);
             *slot = match value.as_f64() {
+                None if may_vary && value.is_object() => value.clone(),
                 None if slot.is_number() => {
                     // JSON has no NaN or infinity: they arrive as null.
                     let found = if value.is_null() { String::new() } else { format!(", not {value}") };
@@ -195,6 +205,22 @@ fn check_names(signature: &Signature) -> Result<(), PluginError> {
     Ok(())
 }
 
+fn check_features(signature: &Signature, features: &Features, context: &Context) -> Result<(), PluginError> {
+    let mut first_free = 0;
+    for &first in &features.vectors {
+        if first < first_free || first.saturating_add(signature.dim) > signature.evolving_fields() {
+            return Err(PluginError::new(
+                "each of its vectors must be one field for each axis, among those that evolve, and in their order",
+            ));
+        }
+        first_free = first + signature.dim;
+    }
+    if features.derivatives_read.len() != context.varying {
+        return Err(PluginError::new("it must say which derivatives it reads of each parameter that varies"));
+    }
+    Ok(())
+}
+
 /// Coefficients that vary can only be checked on the domain, which the solver does.
 fn check_constant_coefficients(equation: &dyn Equation) -> Result<(), PluginError> {
     let Signature { dim, fields, structure, .. } = equation.signature();
@@ -203,7 +229,7 @@ fn check_constant_coefficients(equation: &dyn Equation) -> Result<(), PluginErro
     }
     let (mut a, mut mu) = (vec![0.0; fields.len()], vec![0.0; fields.len()]);
     equation
-        .coefficients(&vec![0.0; *dim], &mut a, &mut mu)
+        .coefficients(&vec![0.0; equation.features().position_rows(*dim)], &mut a, &mut mu)
         .map_err(|error| PluginError::new(error.problem))?;
     for ((field, a), mu) in fields.iter().zip(a).zip(mu).take(equation.signature().evolving_fields()) {
         if !(a > 0.0 && mu >= 0.0 && (a + mu).is_finite()) {

@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Index;
 
-use crate::Batch;
+use crate::coefficient::Kind;
 use crate::number::{Block, LANES, Real, Source};
+use crate::{Batch, Coefficient};
 
 /// The solution at a point. Along an axis that the domain lacks, position and gradient are zero.
 pub struct Point<'a, T> {
@@ -66,6 +67,41 @@ impl<'a, T: Real> Point<'a, T> {
         T::input(Source::Time, || [self.t; LANES], false)
     }
 
+    /// The value of a parameter that may vary.
+    #[inline(always)]
+    pub fn value(&self, coefficient: &Coefficient) -> T {
+        match coefficient.0 {
+            Kind::Number(number) => number.into(),
+            Kind::Varying { index, .. } => self.coefficient_row(index, 0, 0),
+        }
+    }
+
+    /// Its derivative along an axis.
+    #[inline(always)]
+    pub fn slope(&self, coefficient: &Coefficient, axis: usize) -> T {
+        match coefficient.0 {
+            Kind::Varying { index, .. } if axis < self.dim => self.coefficient_row(index, 1, 1 + axis),
+            _ => 0.0.into(),
+        }
+    }
+
+    /// Its second derivative along two axes.
+    #[inline(always)]
+    pub fn curvature(&self, coefficient: &Coefficient, i: usize, j: usize) -> T {
+        match coefficient.0 {
+            Kind::Varying { index, .. } if i.max(j) < self.dim => {
+                self.coefficient_row(index, 2, Coefficient::curvature_row(self.dim, i, j))
+            }
+            _ => 0.0.into(),
+        }
+    }
+
+    #[inline(always)]
+    fn coefficient_row(&self, index: usize, order: u8, row: usize) -> T {
+        let row = self.dim + index * Coefficient::rows(self.dim) + row;
+        T::input(Source::Coefficient { index, order }, || self.x[row * self.stride + self.block], false)
+    }
+
     /// The number of space dimensions.
     #[inline(always)]
     pub fn dim(&self) -> usize {
@@ -76,6 +112,8 @@ impl<'a, T: Real> Point<'a, T> {
 /// Where a coefficient is wanted: `x[0]` is x, and `x[1]` is y, or zero in 1D.
 pub struct Position {
     coordinates: [f64; 3],
+    /// Those of the parameters that vary.
+    pub(crate) values: [f64; Coefficient::MOST_VARYING],
     /// Coefficients that never look at their position are constant.
     pub(crate) was_read: Cell<bool>,
 }
@@ -83,7 +121,19 @@ pub struct Position {
 impl Position {
     #[inline(always)]
     pub(crate) fn new(coordinates: [f64; 3]) -> Self {
-        Self { coordinates, was_read: Cell::new(false) }
+        Self { coordinates, values: [1.0; Coefficient::MOST_VARYING], was_read: Cell::new(false) }
+    }
+
+    /// The value of a parameter that may vary.
+    #[inline(always)]
+    pub fn value(&self, coefficient: &Coefficient) -> f64 {
+        match coefficient.0 {
+            Kind::Number(number) => number,
+            Kind::Varying { index, .. } => {
+                self.was_read.set(true);
+                self.values[index]
+            }
+        }
     }
 }
 

@@ -53,7 +53,7 @@ fn collect<'a>(table: &'a Table, place: &mut Vec<&'a str>, files: &mut Vec<Named
     // Directly in these tables, `file` is the name of a constant, a parameter or a field.
     let holds_names = matches!(
         place[..],
-        ["constants" | "pde" | "initial" | "exact" | "source"] | ["boundary"] | ["boundary", _]
+        ["constants" | "pde" | "initial" | "exact" | "source" | "sponge"] | ["boundary"] | ["boundary", _]
     );
     for (name, value) in table {
         place.push(name);

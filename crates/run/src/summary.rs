@@ -42,7 +42,7 @@ pub(crate) fn of(setup: &Setup, solver: &Solver) -> (Summary, Vec<String>) {
     summary.min_element_size = report.min_element_size;
     summary.energy_correction = report.energy_correction;
     summary.energy_restored = report.energy_restored;
-    summary.notes = report.notes;
+    summary.notes = [setup.notes.clone(), report.notes].concat();
     summary.seconds += report.seconds;
     summary.warnings.extend(report.warnings);
     for (index, field) in report.fields.into_iter().enumerate() {

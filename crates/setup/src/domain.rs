@@ -11,7 +11,11 @@ use crate::focus::{FocusedAxis, spread};
 /// The label of all the boundary that has no condition of its own.
 pub(crate) const DEFAULT: &str = "default";
 
+/// The elements of a box that only shows where the domain is.
+const SKETCH_ELEMENTS: usize = 64;
+
 /// A domain whose dimension and size are known. A generated mesh does not exist yet.
+#[derive(Clone)]
 pub(crate) enum Outline<'a> {
     Box { extents: &'a [[f64; 2]], elements: usize, periodic: [bool; 2], focus: &'a [Option<[f64; 2]>] },
     File(gmsh::Import),
@@ -28,6 +32,8 @@ pub(crate) struct Region {
     pub inside: Vec<String>,
     /// The sides of a box that wrap round.
     pub periodic: Vec<&'static str>,
+    /// The z of each vertex, if the mesh is from a file.
+    pub heights: Option<Vec<f64>>,
     pub warnings: Vec<String>,
 }
 
@@ -49,6 +55,33 @@ impl<'a> Outline<'a> {
             Self::Box { extents, .. } => extents.len(),
             Self::File(import) => 1 + usize::from(matches!(import.mesh, AnyMesh::Plane(_))),
         }
+    }
+
+    /// The domain with a mesh that costs next to nothing.
+    pub fn sketch(&self) -> Result<Region, CaseError> {
+        let mut sketch = self.clone();
+        if let Self::Box { elements, focus, .. } = &mut sketch {
+            *elements = SKETCH_ELEMENTS;
+            *focus = &[];
+        }
+        sketch.mesh(1, 1)
+    }
+
+    /// About the length of an edge, where the elements are small.
+    pub fn element_size(&self) -> f64 {
+        let volume = match self {
+            Self::Box { extents, elements, focus, .. } => {
+                let axis = |(index, &extent)| FocusedAxis::new(extent, focus.get(index).copied().flatten());
+                let extents = extents.iter().enumerate().map(|each| axis(each).uniform_extent());
+                extents.map(|[low, high]| high - low).product::<f64>() / *elements as f64
+            }
+            Self::File(import) => match &import.mesh {
+                AnyMesh::Line(mesh) => lower_quartile(mesh),
+                AnyMesh::Plane(mesh) => lower_quartile(mesh),
+            },
+        };
+        // A triangle is half a square.
+        (self.dim() as f64 * volume).powf(1.0 / self.dim() as f64)
     }
 
     pub fn mesh(self, degree: usize, fields: usize) -> Result<Region, CaseError> {
@@ -89,6 +122,7 @@ impl<'a> Outline<'a> {
                 let inside = import.groups.iter().filter(|group| group.is_inside);
                 region.inside = inside.map(|group| group.name.clone()).collect();
                 region.groups = import.groups.into_iter().map(|group| (group.name, group.labels)).collect();
+                region.heights = Some(import.z);
                 region.warnings = import.warnings;
                 Ok(region)
             }
@@ -96,7 +130,18 @@ impl<'a> Outline<'a> {
     }
 }
 
+/// Of the elements' volumes.
+fn lower_quartile<const D: usize>(mesh: &Mesh<D>) -> f64 {
+    let mut volumes: Vec<f64> = mesh.simplices().map(|simplex| simplex.volume()).collect();
+    *volumes.select_nth_unstable_by(mesh.element_count() / 4, f64::total_cmp).1
+}
+
 impl Region {
+    /// The mesh's labels that a name under `boundary` or `sponge` covers.
+    pub fn labels_of(&self, name: &str) -> &[usize] {
+        self.groups.iter().find(|(group, _)| group == name).map_or(&[], |(_, labels)| labels)
+    }
+
     fn of<const D: usize>(mesh: Mesh<D>) -> Self
     where
         Domain: From<Mesh<D>>,
@@ -112,6 +157,7 @@ impl Region {
                 .collect(),
             inside: Vec::new(),
             periodic: Vec::new(),
+            heights: None,
             warnings: Vec::new(),
             domain: mesh.into(),
         }
@@ -124,5 +170,5 @@ fn conditioned(case: &Case) -> Vec<&str> {
     let sides = || case.boundary.iter().filter(|(_, fields)| !fields.is_empty());
     let completes_a_group = |field: &String| sides().any(|(_, fields)| !fields.contains_key(field));
     let counted = sides().filter(|(name, fields)| *name != DEFAULT || !fields.keys().any(completes_a_group));
-    counted.map(|(name, _)| name.as_str()).collect()
+    counted.map(|(name, _)| name).chain(&case.walls).map(String::as_str).collect()
 }

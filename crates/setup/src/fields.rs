@@ -101,8 +101,9 @@ fn check_label(label: &str, region: &mut Region) -> Result<(), CaseError> {
 /// The mesh is cut open along a curve inside it that has a condition. No field is continuous there any more, so
 /// each needs a condition.
 fn check_cuts(case: &Case, fields: &[String], region: &Region) -> Result<(), CaseError> {
-    let gives =
-        |group: &str, field: &str| case.boundary.get(group).is_some_and(|given| given.contains_key(field));
+    let gives = |group: &str, field: &str| {
+        case.walls.iter().any(|wall| wall == group) || case.boundary.get(group).is_some_and(|given| given.contains_key(field))
+    };
     for (group, labels) in
         region.groups.iter().filter(|(name, _)| name != DEFAULT && region.inside.contains(name))
     {

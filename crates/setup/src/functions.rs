@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use undular_formula::{Formula, Input};
-use undular_io::case::{Case, CaseError, Data};
+use undular_io::case::{Case, CaseError, Data, Varying};
 use undular_io::limits::CSV_BYTES;
 use undular_io::samples::{Curve, Reading, Selection, Surface};
 use undular_io::text::ContentError;
@@ -52,9 +52,23 @@ impl Functions<'_, '_> {
             return function;
         }
         let dim = self.region.bounds.len();
-        let formula = Formula::parse(text, &["t", "x", "y"][..=dim], &self.case.constants);
+        let formula = Formula::parse(&self.with_parameters(text), &["t", "x", "y"][..=dim], &self.case.constants);
         let formula = formula.map_err(|error| CaseError::new(key, error.to_string()))?;
         Ok(function_of(formula, dim))
+    }
+
+    /// A formula's text, with the formula of each parameter that varies in place of its name. A constant hides one.
+    fn with_parameters(&self, text: &str) -> String {
+        let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+        let replaced = |piece: &str| {
+            let name = piece.trim_end_matches(|c| !is_in_name(c));
+            let is_constant = self.case.constants.iter().any(|(constant, _)| constant == name);
+            match self.case.varying.iter().find(|(parameter, _)| parameter == name && !is_constant) {
+                Some((_, Varying::Given(Data::Formula(own)))) => format!("({own}){}", &piece[name.len()..]),
+                _ => piece.to_owned(),
+            }
+        };
+        text.split_inclusive(|c| !is_in_name(c)).map(replaced).collect()
     }
 
     /// A function of the position alone.
@@ -79,11 +93,7 @@ impl Functions<'_, '_> {
         match (over, &region.domain) {
             (Over::Time, _) => {
                 let run = [0.0, self.case.time.end];
-                let curve = self.read(key, path, |bytes| Curve::record(bytes, selection, run))?;
-                let curve = Arc::new(curve);
-                let bounded = Arc::clone(&curve);
-                let function = Function::batched(move |_, t, values| values.fill(curve.at(t)));
-                Ok(function.with_bounds(move |_, time| bounds_of(&bounded, time)))
+                self.read(key, path, |bytes| Curve::record(bytes, selection, run)).map(function_of_time)
             }
             (Over::Space, Domain::Plane(mesh)) => {
                 let surface = self.read(key, path, |bytes| Surface::over(bytes, selection, mesh))?;
@@ -112,8 +122,16 @@ impl Functions<'_, '_> {
     }
 }
 
+/// A record, with its bounds.
+pub(crate) fn function_of_time(curve: Curve) -> Function {
+    let curve = Arc::new(curve);
+    let bounded = Arc::clone(&curve);
+    let function = Function::batched(move |_, t, values| values.fill(curve.at(t)));
+    function.with_bounds(move |_, time| bounds_of(&bounded, time))
+}
+
 /// A formula of the time and `dim` axes, with its bounds and derivatives.
-fn function_of(formula: Formula, dim: usize) -> Function {
+pub(crate) fn function_of(formula: Formula, dim: usize) -> Function {
     let formula = Arc::new(formula);
     let [bounded, differentiated] = [(); 2].map(|()| Arc::clone(&formula));
     let function = Function::batched(move |points, t, values| {

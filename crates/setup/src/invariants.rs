@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use undular_formula::{Formula, Input};
 use undular_io::case::{Case, CaseError, Data};
-use undular_pde::{Batch, Derivative, Equation, EquationError, Invariant, Signature};
+use undular_pde::{Batch, Derivative, Equation, EquationError, Features, Invariant, Signature};
 
 /// Columns of the table of steps, which has one for each invariant too.
 const TAKEN: [&str; 4] = ["time", "step_size", "rejected", "min_element_size"];
@@ -104,5 +104,13 @@ impl Equation for WithInvariants {
 
     fn description(&self) -> &str {
         self.equation.description()
+    }
+
+    fn features(&self) -> &Features {
+        self.equation.features()
+    }
+
+    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        self.equation.margins(batch, out)
     }
 }

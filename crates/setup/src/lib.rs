@@ -2,25 +2,32 @@
 //!
 //! To vary a case, clone its [`Document`], [`Document::set`] a key and [`prepare`] it again.
 
+mod coefficients;
 mod domain;
 mod fields;
 mod files;
 mod focus;
 mod functions;
 mod invariants;
+mod medium;
 pub mod memory;
 mod probes;
+mod problem;
 mod resolved;
 mod settings;
+mod sponge;
 mod supplied;
 #[cfg(test)]
 mod tests;
+mod walls;
+mod wave_maker;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use undular_io::case::{Case, CaseError, Document};
-use undular_pde::{Context, Plugin, PluginError, Registry};
-use undular_solver::{Problem, Settings};
+use undular_pde::{Coefficient, Context, Equation, Plugin, PluginError, Registry};
+use undular_solver::{Function, Problem, Settings};
 
 pub use files::{Files, InputFile};
 pub use focus::FocusedAxis;
@@ -43,6 +50,10 @@ pub struct Setup {
     pub inputs: Vec<InputFile>,
     /// What is allowed but probably not meant.
     pub warnings: Vec<String>,
+    /// What was done unasked.
+    pub notes: Vec<String>,
+    /// The parameters that may vary in space, by name, as the equation has them.
+    pub coefficients: Vec<(String, Function)>,
     /// The time that [`prepare`] took.
     pub seconds: f64,
     /// For [`Self::revised`].
@@ -85,28 +96,32 @@ fn build(
 ) -> Result<Setup, CaseError> {
     let start = Instant::now();
     let numeric = plugin.parameters.iter().filter_map(|p| Some((p.name.as_str(), p.default.as_f64()?)));
-    let mut case =
-        document.case(&numeric.collect::<Vec<_>>()).map_err(|error| root_cause(error, document, plugin))?;
+    let may_vary: Vec<&str> = plugin.parameters.iter().filter(|p| p.may_vary).map(|p| p.name.as_str()).collect();
+    let mut case = document
+        .case_with_coefficients(&numeric.collect::<Vec<_>>(), &may_vary)
+        .map_err(|error| root_cause(error, document, plugin))?;
     let outline = domain::Outline::of(&case, &mut reader)?;
 
-    let parameters = as_json(case.parameters.iter());
-    let context = Context::new(outline.dim()).with_constants(case.constants.iter());
-    let equation = plugin.build(&parameters, &context).map_err(parameter_error)?;
-    let equation = invariants::add(equation, &case)?;
-    let names = &equation.signature().fields;
-    memory::Demand::of(&case, &outline, names.len()).map_or(Ok(()), admit)?;
+    let mut remarks = coefficients::Remarks::default();
+    let surveyed = coefficients::Surveyed::new(&case, &outline, &mut reader, &mut remarks)?;
+    let equation = equation(&case, plugin, outline.dim(), &surveyed.ranges())?;
+    let field_count = equation.signature().fields.len();
+    memory::Demand::of(&case, &outline, field_count).map_or(Ok(()), admit)?;
+    let spacing = if case.varying.is_empty() { 0.0 } else { outline.element_size() / case.method.degree as f64 };
+    let varying = surveyed.into_fields(&equation.features().derivatives_read, spacing, &mut remarks)?;
 
-    let mut region = outline.mesh(case.method.degree, names.len())?;
+    let mut region = outline.mesh(case.method.degree, field_count)?;
+    probes::place(&mut case.output.probes, &region)?;
+    let problem = problem::problem(&case, &equation, &varying, &mut region, &mut reader)?;
     if document.table().get("method").is_none_or(|method| method.get("mesh").is_none())
-        && settings::is_plain_wave(&*equation)
+        && settings::is_plain_wave(&*problem.equation)
     {
         case.method.mesh = "fixed";
     }
-    probes::place(&mut case.output.probes, &region)?;
-    let fields = fields::build(&case, equation.signature(), &mut region, &mut reader)?;
-    let (problem, settings) = (Problem::new(equation, region.domain, fields), settings::settings(&case));
+    let settings = settings::settings(&case, &*problem.equation);
+    let coefficients = coefficients::by_name(plugin, &case, &varying);
     let seconds = start.elapsed().as_secs_f64();
-    let (document, plugin, warnings) = (document.clone(), plugin.clone(), region.warnings);
+    let (document, plugin, warnings) = (document.clone(), plugin.clone(), [region.warnings, remarks.warnings].concat());
     let supplied = reader.files.supplied.clone();
     Ok(Setup {
         document,
@@ -116,9 +131,26 @@ fn build(
         settings,
         inputs: reader.inputs,
         warnings,
+        notes: remarks.notes,
+        coefficients,
         seconds,
         supplied,
     })
+}
+
+/// The plugin's equation, for varying parameters that have these ranges.
+fn equation(case: &Case, plugin: &Plugin, dim: usize, ranges: &[[f64; 2]]) -> Result<Arc<dyn Equation>, CaseError> {
+    if ranges.len() > Coefficient::MOST_VARYING {
+        return Err(CaseError::new("pde", format!("at most {} parameters may vary", Coefficient::MOST_VARYING)));
+    }
+    let mut parameters = as_json(case.parameters.iter());
+    for (index, ((name, _), &range)) in case.varying.iter().zip(ranges).enumerate() {
+        parameters.insert(name.clone(), Coefficient::varying(index, range));
+    }
+    let mut context = Context::new(dim).with_constants(case.constants.iter());
+    context.varying = ranges.len();
+    context.has_walls = !case.walls.is_empty();
+    plugin.build(&parameters, &context).map_err(parameter_error)
 }
 
 /// Names the equation in an error about its parameters, and blames a constant that has no value, such

@@ -42,8 +42,12 @@ impl Setup {
             "formats",
             output.formats.iter().map(|format| format.name()).collect::<Vec<_>>().into(),
         );
-        for table in ["domain", "initial", "boundary"] {
+        for table in ["domain", "initial", "boundary", "wave_maker"] {
             top.get_mut(table).into_iter().for_each(|value| redirect(value, &self.inputs));
+        }
+        for (name, _) in &self.case.varying {
+            let parameter = top.get_mut("pde").and_then(|pde| pde.get_mut(name));
+            parameter.into_iter().for_each(|value| redirect(value, &self.inputs));
         }
         top.to_string()
     }

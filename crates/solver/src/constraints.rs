@@ -6,7 +6,7 @@ use crate::sizes::magnitude;
 use crate::{Problem, SolverError};
 use std::sync::Arc;
 use undular_fem::{FemError, Operator, Scheme, Space};
-use undular_linalg::{Factors, Ordering, Symbolic, Symmetry};
+use undular_linalg::{Factors, Ordering, Pattern, Symbolic, Symmetry};
 use undular_mesh::Mesh;
 
 /// Newton's method has converged when its correction is this fraction of the solution...
@@ -16,13 +16,21 @@ const ROUND_OFF: f64 = 1e-5;
 /// A constraint that is linear, as most are, takes two iterations.
 const MOST_ITERATIONS: usize = 50;
 
+/// The symbolic work for a matrix that has the rows of a problem's constraints. The rows of a field that evolves have the
+/// mass or the energy matrix on their diagonal, and so have those of a rate. Any other constraint may need pivoting.
+pub fn analyse(problem: &Problem, pattern: &Pattern, ordering: &Ordering) -> Symbolic {
+    match problem.equation.signature().constraints_are_rates() {
+        true => Symbolic::condensing(pattern, ordering, Symmetry::General),
+        false => Symbolic::new(pattern, ordering, Symmetry::General),
+    }
+}
+
 pub struct Constraints<const D: usize> {
     /// Those of the fields that are solved for.
     names: String,
     operator: Operator<D>,
     factors: Factors<f64>,
-    /// `∂R/∂y'`, which is not used, and `∂R/∂y`.
-    jacobians: [Vec<f64>; 2],
+    jacobian: Vec<f64>,
     t: f64,
 }
 
@@ -42,8 +50,8 @@ impl<const D: usize> Constraints<D> {
         operator.set_interval(0.0, end);
         let pattern = operator.constraint_pattern();
         Ok(Self {
-            factors: Symbolic::new(&pattern, ordering, Symmetry::General).factors(),
-            jacobians: [vec![0.0; pattern.entries()], vec![0.0; pattern.entries()]],
+            factors: analyse(problem, &pattern, ordering).factors(),
+            jacobian: vec![0.0; pattern.entries()],
             names: problem.constraint_names(),
             operator,
             t,
@@ -73,9 +81,8 @@ impl<const D: usize> Constraints<D> {
             self.operator.residual(self.t, u, &at_rest, &mut residual)?;
             // Once the corrections are small, the last factors serve.
             if last_size > ROUND_OFF * magnitude(&u[block.clone()]) {
-                let [by_rate, by_value] = &mut self.jacobians;
-                self.operator.jacobians(self.t, u, by_rate, by_value)?;
-                if self.factors.factor(&[(1.0, by_value)]).is_err() {
+                self.operator.constraint_jacobian(self.t, u, &mut self.jacobian)?;
+                if self.factors.factor(&[(1.0, &self.jacobian)]).is_err() {
                     break;
                 }
             }

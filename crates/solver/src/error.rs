@@ -52,6 +52,14 @@ pub enum Failure {
         /// Its least value.
         least: f64,
     },
+    /// The solution has passed a fatal limit of the equation.
+    #[error("{event}, near {place}")]
+    Limit {
+        /// What the equation says has happened.
+        event: String,
+        /// Where, in words.
+        place: String,
+    },
     /// The equation or a given function failed, or is not finite.
     #[error("{0}")]
     Evaluation(String),

@@ -125,6 +125,23 @@ impl<const D: usize> FrozenSystem<D> {
         Ok(())
     }
 
+    /// Removes from the vectors in `y` what goes through slanted walls, and changes their `v` alike if `y` has one.
+    pub fn impose_walls(&mut self, y: &mut [f64], layout: Layout, has_v: bool) -> Result<(), FemError> {
+        if !self.operator.has_slanted_walls() {
+            return Ok(());
+        }
+        let before = y[layout.u_block()].to_vec();
+        self.operator.impose_walls(self.time, y);
+        for field in (0..layout.evolving_fields()).filter(|_| has_v) {
+            let (u, v) = layout.field_mut(y, field);
+            let change: Vec<f64> = u.iter().zip(&before[layout.u_of(field)]).map(|(now, before)| now - before).collect();
+            let mut v_change = self.multiply_energy(field, &change)?;
+            self.solve_mass(&mut v_change)?;
+            v.iter_mut().zip(v_change).for_each(|(v, change)| *v += change);
+        }
+        Ok(())
+    }
+
     /// `u_t` of the fields that evolve, from `K u_t = −f(u)`.
     pub fn time_derivative(&mut self, u: &[f64]) -> Result<Vec<f64>, FemError> {
         let mut rate = vec![0.0; u.len()];

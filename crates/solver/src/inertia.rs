@@ -1,6 +1,7 @@
 //! Solves with one field's mass matrix `M` or energy matrix `K`.
 
 use crate::phase;
+use std::ops::Range;
 use undular_fem::{FemError, Inertia, Operator, Space};
 use undular_linalg::{Factors, Ordering, Pattern, Symbolic, Symmetry};
 
@@ -99,6 +100,10 @@ impl InertiaSolver {
         (x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>() / x.len() as f64).sqrt()
     }
 
+    pub fn field(&self) -> usize {
+        self.field
+    }
+
     /// Discards the factors, because the mesh has taken another course.
     pub fn forget(&mut self) {
         self.factored_at = None;
@@ -173,6 +178,59 @@ impl InertiaSolver {
     }
 }
 
+/// The same for `K` of all components of a vector, which slanted walls tie together.
+pub struct VectorSolver {
+    /// The field of its first component, and its place in `y`.
+    first: usize,
+    block: Range<usize>,
+    blocks: Vec<f64>,
+    factors: Factors<f64>,
+    factored_at: Option<f64>,
+}
+
+impl VectorSolver {
+    pub fn new<const D: usize>(operator: &Operator<D>, ordering: &Ordering, first: usize) -> Self {
+        let pattern = operator.pattern_of_fields(first..first + D);
+        let layout = operator.layout();
+        Self {
+            first,
+            block: layout.u_of(first).start..layout.u_of(first + D - 1).end,
+            blocks: vec![0.0; pattern.entries()],
+            factors: Symbolic::condensing(&pattern, ordering, Symmetry::General).factors(),
+            factored_at: None,
+        }
+    }
+
+    pub fn block(&self) -> Range<usize> {
+        self.block.clone()
+    }
+
+    pub fn forget(&mut self) {
+        self.factored_at = None;
+    }
+
+    /// `x −= K⁻¹ rows` in the vector's block, for rows that the operator has constrained. They are overwritten.
+    pub fn subtract_solution<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        t: f64,
+        rows: &mut [f64],
+        x: &mut [f64],
+    ) -> Result<(), FemError> {
+        let rows = &mut rows[self.block()];
+        if self.factored_at != Some(t) {
+            phase!("jacobian", operator.vector_energy(t, self.first, &mut self.blocks))?;
+            self.factored_at = phase!("factor", self.factors.factor(&[(1.0, &self.blocks)])).ok().map(|()| t);
+        }
+        match self.factored_at {
+            Some(_) => phase!("solve", self.factors.solve(rows)),
+            None => rows.fill(f64::NAN),
+        }
+        x[self.block()].iter_mut().zip(rows).for_each(|(x, solution)| *x -= *solution);
+        Ok(())
+    }
+}
+
 /// That of one field's matrix without the dofs that are held.
 fn pattern_of<const D: usize>(space: &Space<D>, is_held: impl Fn(usize) -> bool) -> Pattern {
     let dofs = (0..space.element_count()).flat_map(|element| space.element_dofs(element));
@@ -189,8 +247,8 @@ pub fn solve_for_rates<const D: usize>(
     rate: &mut [f64],
 ) -> Result<(), FemError> {
     let layout = operator.layout();
-    for (field, energy) in energies.iter_mut().enumerate() {
-        let (load, rate) = (&mut load[layout.u_of(field)], &mut rate[layout.u_of(field)]);
+    for energy in energies {
+        let (load, rate) = (&mut load[layout.u_of(energy.field)], &mut rate[layout.u_of(energy.field)]);
         energy.factor(operator, t)?;
         for &Coupling { entry, row, column } in &energy.couplings {
             load[row] += energy.blocks[entry] * rate[column];
@@ -209,7 +267,8 @@ pub fn subtract_energy_solutions<const D: usize>(
     x: &mut [f64],
 ) -> Result<(), FemError> {
     let layout = operator.layout();
-    energies.iter_mut().enumerate().try_for_each(|(field, energy)| {
-        energy.subtract_solution(operator, t, &mut load[layout.u_of(field)], &mut x[layout.u_of(field)])
+    energies.iter_mut().try_for_each(|energy| {
+        let field = layout.u_of(energy.field);
+        energy.subtract_solution(operator, t, &mut load[field.clone()], &mut x[field])
     })
 }

@@ -7,12 +7,14 @@
 
 mod constraints;
 mod data;
+mod eigenvalues;
 mod error;
 mod frozen;
 mod inertia;
 mod linearised;
 mod method;
 mod output;
+mod plane_waves;
 mod problem;
 mod reduction;
 mod refinement;
@@ -26,6 +28,7 @@ mod start;
 
 pub use error::{Failure, SolverError};
 pub use output::{Errors, FieldReport, Frame, InvariantReport, Report, Snapshot, State, Step};
+pub use plane_waves::{PlaneWaves, Radiation};
 pub use problem::{Domain, Field, Problem};
 pub use refinement::{Level, Refinement};
 pub use run::Probes;

@@ -1,7 +1,9 @@
 //! The equation, linearised about one state at one point.
 
+use crate::eigenvalues::eigenvalues;
 use undular_linalg::Complex64;
 use undular_mesh::Mesh;
+use undular_mesh::algebra::dot;
 use undular_pde::{Batch, Equation};
 
 /// `[row][column]`
@@ -76,22 +78,23 @@ impl<const D: usize> Linearised<D> {
         -self.reduced_symbol([0.0; D], evolving).0[field][field].re / self.a[field]
     }
 
+    /// `a + μ k²`, which multiplies a field's rate in a plane wave.
+    pub fn inertia(&self, field: usize, k: [f64; D]) -> f64 {
+        self.a[field] + self.mu[field] * dot(&k, &k)
+    }
+
+    /// The `λ` for which `exp(i k·x + λ t)` is a solution: the eigenvalues of `−(a + μ k²)⁻¹ A(k)`.
+    pub fn rates(&self, k: [f64; D], evolving: usize) -> Vec<Complex64> {
+        let (mut matrix, _) = self.reduced_symbol(k, evolving);
+        for (field, row) in matrix.iter_mut().enumerate() {
+            row.iter_mut().for_each(|entry| *entry /= -self.inertia(field, k));
+        }
+        eigenvalues(&matrix)
+    }
+
     /// The symbol among the fields that evolve, and the determinant of the constraints that were eliminated.
     pub fn reduced_symbol(&self, k: [f64; D], evolving: usize) -> (Matrix, Complex64) {
-        let mut matrix = self.symbol(k);
-        let mut determinant = Complex64::ONE;
-        for last in (evolving..matrix.len()).rev() {
-            let size = |row: &usize| matrix[*row][last].norm();
-            let best = (evolving..=last).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(last);
-            matrix.swap(best, last);
-            let Some(pivot_row) = matrix.pop() else { break };
-            determinant *= if best == last { pivot_row[last] } else { -pivot_row[last] };
-            for row in &mut matrix {
-                let multiple = row.pop().unwrap_or_default() / pivot_row[last];
-                row.iter_mut().zip(&pivot_row).for_each(|(entry, pivot)| *entry -= multiple * pivot);
-            }
-        }
-        (matrix, determinant)
+        eliminate(self.symbol(k), evolving)
     }
 
     /// What `∇·F − S` does to the wave `exp(i k·x)`, as a matrix `[field][input field]`.
@@ -107,4 +110,21 @@ impl<const D: usize> Linearised<D> {
         };
         (0..self.fields).map(|field| (0..self.fields).map(|input| entry(field, input)).collect()).collect()
     }
+}
+
+/// The Schur complement among the first `kept` fields, and the determinant of the others.
+pub fn eliminate(mut matrix: Matrix, kept: usize) -> (Matrix, Complex64) {
+    let mut determinant = Complex64::ONE;
+    for last in (kept..matrix.len()).rev() {
+        let size = |row: &usize| matrix[*row][last].norm();
+        let best = (kept..=last).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(last);
+        matrix.swap(best, last);
+        let Some(pivot_row) = matrix.pop() else { break };
+        determinant *= if best == last { pivot_row[last] } else { -pivot_row[last] };
+        for row in &mut matrix {
+            let multiple = row.pop().unwrap_or_default() / pivot_row[last];
+            row.iter_mut().zip(&pivot_row).for_each(|(entry, pivot)| *entry -= multiple * pivot);
+        }
+    }
+    (matrix, determinant)
 }

@@ -85,12 +85,15 @@ pub struct Problem {
     pub domain: Domain,
     /// The data of the equation's [shown fields](undular_pde::Signature::shown_fields), in their order.
     pub fields: Vec<Field>,
+    /// Smooth functions of position that the equation's coefficients follow, such as the depth of the sea. A moving mesh
+    /// resolves them as well as the solution.
+    pub media: Vec<Function>,
 }
 
 impl Problem {
     /// A problem from its parts, which the solver checks.
     pub fn new(equation: Arc<dyn Equation>, domain: impl Into<Domain>, fields: Vec<Field>) -> Self {
-        Self { equation, domain: domain.into(), fields }
+        Self { equation, domain: domain.into(), fields, media: Vec::new() }
     }
 
     pub(crate) fn check<const D: usize>(&self, mesh: &Mesh<D>) -> Result<(), SolverError> {
@@ -113,7 +116,25 @@ impl Problem {
                 format!("needs a condition on {}", mesh.labels().join(", ")),
             ));
         }
+        self.check_walls(mesh)?;
         self.check_coefficients(mesh)
+    }
+
+    fn check_walls<const D: usize>(&self, mesh: &Mesh<D>) -> Result<(), SolverError> {
+        for (label, name) in mesh.labels().iter().enumerate() {
+            let walls = self.fields.iter().filter(|field| field.boundary[label].wall().is_some()).count();
+            if walls > 0 && (walls < self.fields.len() || self.equation.features().vectors.is_empty()) {
+                let problem = "can be a wall only for all fields at once, and only if the equation has a vector";
+                return Err(SolverError::input(format!("boundary.{name}"), problem));
+            }
+        }
+        Ok(())
+    }
+
+    /// The vertices on walls.
+    pub(crate) fn wall_vertices<const D: usize>(&self, mesh: &Mesh<D>) -> Vec<usize> {
+        let walls = mesh.facets().iter().filter(|facet| self.fields[0].boundary[facet.label].wall().is_some());
+        walls.flat_map(|facet| mesh.facet_vertices(facet)).collect()
     }
 
     fn check_coefficients<const D: usize>(&self, mesh: &Mesh<D>) -> Result<(), SolverError> {

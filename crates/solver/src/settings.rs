@@ -76,6 +76,8 @@ pub struct Settings {
     pub damping: Option<f64>,
     /// Whether the mesh travels with the features, and fits where they will be.
     pub predict: bool,
+    /// Whether to keep the [envelope](crate::Solver::envelope) of the first field.
+    pub envelope: bool,
     pub(crate) preset: Preset,
 }
 
@@ -96,6 +98,7 @@ impl Settings {
             tau: None,
             damping: None,
             predict: true,
+            envelope: false,
             preset: Preset::Default,
         }
     }
@@ -152,7 +155,7 @@ impl Settings {
             (Form::Conservative, _) if problem.has_constraints() => {
                 ("form", "conservative", &*reason, "two-field")
             }
-            (_, Integrator::Explicit) if problem.has_constraints() => {
+            (_, Integrator::Explicit) if !problem.equation.signature().constraints_are_rates() => {
                 ("integrator", "explicit", &*reason, "radau")
             }
             (Form::Conservative, _) if conditions.any(|condition| condition.robin().is_some()) => {

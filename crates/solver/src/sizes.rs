@@ -17,6 +17,11 @@ pub fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
     values.into_iter().fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
 }
 
+/// The sum of products, as far as the shorter goes.
+pub fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// The least and the greatest value.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     let widen =

@@ -104,6 +104,12 @@ impl Solver {
         with_run!(&self.0, run => run.snapshot())
     }
 
+    /// The greatest and then the least value that the first field has had so far, at the points of the mesh as it was
+    /// given. There is none unless [`Settings::envelope`] was set from the start.
+    pub fn envelope(&self) -> Option<Frame> {
+        with_run!(&self.0, run => run.envelope())
+    }
+
     /// The values at some points as `[point][field]`, and NaN outside the domain.
     pub fn read(&self, probes: &mut Probes) -> Vec<f64> {
         with_run!(&self.0, run => run.read(probes))

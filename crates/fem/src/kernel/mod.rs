@@ -31,6 +31,7 @@ use crate::batches::Batch;
 use crate::{FemError, Inertia, Scheme};
 use linear::Unknowns;
 use multiversion::multiversion;
+use std::ops::Range;
 use std::sync::Arc;
 use undular_pde::Lanes;
 
@@ -118,7 +119,7 @@ pub fn residual<const D: usize>(
     kernel.terms.add(model, &geometry, moment, &mut scratch.terms, rows)
 }
 
-/// Adds `∂R/∂y` to the blocks of the batch's elements, `[lane][column][row]`.
+/// Adds the rows and columns of `∂R/∂y` `within` a range to the blocks of the batch's elements, `[lane][column][row]`.
 ///
 /// Column `j` is the linear part at the unit vector `e_j` with no rates, plus the linearised terms
 /// `−∫ (F' φ_j)·∇φ − ∫ (S' φ_j) φ` if `j` is a value of `u`.
@@ -127,6 +128,7 @@ pub fn add_jacobian<const D: usize>(
     kernel: &Kernel<D>,
     moment: Moment,
     y: &[f64],
+    within: Range<usize>,
     batch: &Batch<D>,
     scratch: &mut Scratch,
     blocks: &mut [f64],
@@ -143,11 +145,11 @@ pub fn add_jacobian<const D: usize>(
     // K u̇, which is all of it on a fixed mesh, does not depend on y.
     let linear = kernel.linear.as_ref().filter(|_| model.scheme != Scheme::Fixed);
 
-    let size = model.block_size;
-    let column = &mut scratch.column[..size];
+    let size = within.len();
+    let column = &mut scratch.column[..model.block_size];
     unknowns.values.fill(Lanes::ZERO);
     unknowns.rates.fill(Lanes::ZERO);
-    for j in 0..size {
+    for j in within.clone() {
         column.fill(Lanes::ZERO);
         if let Some(linear) = linear {
             unknowns.values[j] = 1.0.into();
@@ -158,7 +160,7 @@ pub fn add_jacobian<const D: usize>(
             kernel.terms.add_column(model, &geometry, j, &mut scratch.terms, column);
         }
         for (lane, block) in blocks.chunks_exact_mut(size * size).enumerate() {
-            for (entry, row) in block[j * size..].iter_mut().zip(&*column) {
+            for (entry, row) in block[(j - within.start) * size..].iter_mut().zip(&column[within.clone()]) {
                 *entry += row.0[lane];
             }
         }

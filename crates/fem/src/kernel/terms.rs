@@ -239,6 +239,9 @@ impl<const D: usize> Terms<D> {
     fn integrate(&self, model: &Model, geometry: &Geometry<D>, scratch: &mut Scratch, rows: &mut [Lanes]) {
         let n = self.points.len();
         for (field, place) in model.places.iter().enumerate() {
+            if self.side.as_ref().is_some_and(|side| side.is_sealed[field]) {
+                continue;
+            }
             let integrand = slots_of::<D>(&mut scratch.terms, field, n);
             let mut slots = grid_mut([1 + D, n], integrand);
             let (tested, factor) = if let Some(side) = &self.side {

@@ -10,7 +10,7 @@ use crate::table::Table;
 use crate::{FemError, Function};
 use multiversion::multiversion;
 use std::sync::Arc;
-use undular_pde::{Equation, LANES, Lanes};
+use undular_pde::{Equation, LANES, Lanes, Real};
 
 /// The rule for errors is exact for this many degrees more than `φ φ`. The error's leading term has
 /// degree `p + 1`, so its square needs two, and one is to spare.
@@ -84,13 +84,14 @@ impl<const D: usize> Integrator<D> {
     pub fn scratch(&self) -> Scratch {
         let signature = self.equation.signature();
         let fields = signature.fields.len();
+        let limits = self.equation.features().limits.len();
         let points = self.plain.len().max(self.fine.len());
         Scratch {
             nodal: zeros(self.nodes),
             x: zeros(D * points),
             state: zeros(fields * (1 + D) * points),
-            // The invariants' densities, or a and μ of each field.
-            values: zeros(signature.invariants.len().max(2 * fields) * points),
+            // The invariants' densities, the limits' margins, or a and μ of each field.
+            values: zeros(signature.invariants.len().max(limits).max(2 * fields) * points),
         }
     }
 
@@ -109,7 +110,7 @@ impl<const D: usize> Integrator<D> {
     }
 }
 
-/// `∫ density(u, ∇u, x, t)` for each invariant.
+/// `∫ density(u, ∇u, x, t)` for each invariant, and then the least margin of each limit for which `out` has room.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn invariants<const D: usize>(
     integrator: &Integrator<D>,
@@ -126,14 +127,21 @@ pub fn invariants<const D: usize>(
     let x = flat(&scratch.x[..D * n]);
     let state = flat(&scratch.state[..fields * (1 + D) * n]);
     let densities = &mut scratch.values[..signature.invariants.len() * n];
-    integrator
-        .equation
-        .densities(&undular_pde::Batch { len: n * LANES, t, x, state }, flat_mut(densities))?;
+    let points = undular_pde::Batch { len: n * LANES, t, x, state };
+    integrator.equation.densities(&points, flat_mut(densities))?;
     for (integral, densities) in out.iter_mut().zip(densities.chunks_exact(n)) {
         for (&density, &weight) in densities.iter().zip(&integrator.plain.rule.weights) {
             *integral += density * weight;
         }
         *integral *= geometry.determinant;
+    }
+    let least_margins = out.get_mut(signature.invariants.len()..).unwrap_or_default();
+    if !least_margins.is_empty() {
+        let margins = &mut scratch.values[..least_margins.len() * n];
+        integrator.equation.margins(&points, flat_mut(margins))?;
+        for (least, margins) in least_margins.iter_mut().zip(margins.chunks_exact(n)) {
+            *least = margins.iter().fold(margins[0], |least, &margin| least.min(margin));
+        }
     }
     Ok(())
 }

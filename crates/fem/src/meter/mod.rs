@@ -23,6 +23,16 @@ pub struct Norms {
     pub linf: f64,
 }
 
+/// What the equation itself has to say of a solution.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// Its invariants.
+    pub invariants: Vec<f64>,
+    /// For each of its limits, the element in which the solution is furthest beyond it, if it is in any.
+    pub breaches: Vec<Option<usize>>,
+}
+
 /// `∫ ∇u ∇uᵀ` and `−∫ u_t ∇u` over an element. A profile that travels at velocity `w` makes the second
 /// equal to the first times `w`.
 pub type Transport<const D: usize> = (Matrix<D>, [f64; D]);
@@ -94,11 +104,27 @@ impl<const D: usize> Meter<D> {
 
     /// The equation's invariants.
     pub fn invariants(&mut self, t: f64, u: &[f64]) -> Result<Vec<f64>, FemError> {
+        self.figures(t, u, 0).map(|figures| figures.invariants)
+    }
+
+    /// The same, and where the solution is beyond the equation's limits.
+    pub fn inspect(&mut self, t: f64, u: &[f64]) -> Result<Inspection, FemError> {
+        self.figures(t, u, self.integrator.equation.features().limits.len())
+    }
+
+    fn figures(&mut self, t: f64, u: &[f64], limits: usize) -> Result<Inspection, FemError> {
         let count = self.integrator.equation.signature().invariants.len();
-        let integrals = self.per_element(count.max(1), |integrator, batch, scratch, out| {
-            integrals::invariants(integrator, t, u, batch, scratch, out)
+        let parts = self.per_element((count + limits).max(1), |integrator, batch, scratch, out| {
+            integrals::invariants(integrator, t, u, batch, scratch, &mut out[..count + limits])
         })?;
-        Ok((0..count).map(|index| integrals.sum(index)).collect())
+        let breach = |limit: usize| {
+            let beyond = parts.quantity(count + limit).enumerate().filter(|(_, margin)| *margin < 0.0);
+            beyond.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(element, _)| element)
+        };
+        Ok(Inspection {
+            invariants: (0..count).map(|index| parts.sum(index)).collect(),
+            breaches: (0..limits).map(breach).collect(),
+        })
     }
 
     /// The mean of one of the fields, weighted by its `a`.

@@ -2,6 +2,7 @@
 //! its node on the moving mesh.
 
 use super::unknowns::UnknownMap;
+use super::walls::Span;
 use crate::arrays::grid_mut;
 use crate::kernel::{Model, Moment};
 use crate::{FemError, Function, Variable};
@@ -30,12 +31,13 @@ struct Part<const D: usize> {
     is_steady: Option<bool>,
 }
 
-struct Node<const D: usize> {
+#[derive(Clone)]
+pub struct Node<const D: usize> {
     /// Its index in `y`.
-    unknown: usize,
+    pub unknown: usize,
     /// An element that has it, and its coordinates there.
-    element: usize,
-    reference: [f64; D],
+    pub element: usize,
+    pub reference: [f64; D],
 }
 
 /// A row of an element's block that belongs to a prescribed unknown.
@@ -47,7 +49,7 @@ struct BlockRow {
 }
 
 impl<const D: usize> Dirichlet<D> {
-    /// Where labels meet, the earlier one has the node.
+    /// Where labels meet, the earlier one has the node. Call [`Self::find_rows`] when all nodes have been added.
     pub fn new(mesh: &Mesh<D>, model: &Model, map: &UnknownMap<D>) -> Self {
         let mut is_prescribed = vec![false; map.global.u_block().len()];
         let mut parts = Vec::new();
@@ -61,8 +63,19 @@ impl<const D: usize> Dirichlet<D> {
                 }
             }
         }
-        let block_rows = block_rows(map, &is_prescribed);
-        Self { parts, is_prescribed, block_rows }
+        Self { parts, is_prescribed, block_rows: Vec::new() }
+    }
+
+    /// Prescribes those of a field's nodes that are still free.
+    pub fn add(&mut self, field: usize, function: &Function, mut nodes: Vec<Node<D>>) {
+        nodes.retain(|node| !std::mem::replace(&mut self.is_prescribed[node.unknown], true));
+        if !nodes.is_empty() {
+            self.parts.push(Part::new(field, function.clone(), nodes));
+        }
+    }
+
+    pub fn find_rows(&mut self, map: &UnknownMap<D>) {
+        self.block_rows = block_rows(map, &self.is_prescribed);
     }
 
     pub fn set_motion(&mut self, mesh: &Mesh<D>, velocity: Option<&[[f64; D]]>) {
@@ -97,13 +110,15 @@ impl<const D: usize> Dirichlet<D> {
         Ok(())
     }
 
-    /// Puts the derivatives of `y − g` into the Jacobians' blocks, `[[element, column, row]]`.
-    pub fn replace_rows(&self, mut by_rate: ArrayViewMut3<'_, f64>, mut by_value: ArrayViewMut3<'_, f64>) {
-        let (_, columns, _) = by_value.dim();
+    /// Clears the rows of prescribed unknowns in blocks, `[[element, column, row]]`. With `has_condition` each gets the
+    /// derivative of `y − g`.
+    pub fn replace_rows(&self, span: Span, has_condition: bool, mut blocks: ArrayViewMut3<'_, f64>) {
+        let (_, columns, _) = blocks.dim();
         for &BlockRow { element, row, holds_diagonal } in &self.block_rows {
+            let row = row.checked_sub(span.first * span.stride).filter(|&row| row < span.fields * span.stride);
+            let Some(row) = row else { continue };
             for column in 0..columns {
-                by_rate[[element, column, row]] = 0.0;
-                by_value[[element, column, row]] = f64::from(holds_diagonal && column == row);
+                blocks[[element, column, row]] = f64::from(has_condition && holds_diagonal && column == row);
             }
         }
     }

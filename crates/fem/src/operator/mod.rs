@@ -3,6 +3,7 @@
 mod dirichlet;
 mod group;
 mod unknowns;
+mod walls;
 
 use crate::arrays::{grid_mut, view_mut};
 use crate::batches::Batch;
@@ -10,11 +11,13 @@ use crate::kernel::{self, Arguments, InertiaBlock, Kernel, Model, Moment, Sample
 use crate::{FemError, Forcing, Inertia, Layout, Scheme, Space};
 use dirichlet::Dirichlet;
 use group::Group;
+use std::ops::Range;
 use std::sync::Arc;
 use undular_linalg::Pattern;
 use undular_mesh::Mesh;
 use undular_pde::{Equation, LANES};
 use unknowns::UnknownMap;
+use walls::{Span, Walls};
 
 /// An equation with its sources and boundary conditions, on a mesh whose vertices move at constant speed.
 pub struct Operator<const D: usize> {
@@ -23,6 +26,7 @@ pub struct Operator<const D: usize> {
     elements: Group<D>,
     boundary: Vec<Group<D>>,
     dirichlet: Dirichlet<D>,
+    walls: Walls<D>,
     /// The time at which the mesh starts to move.
     start: f64,
     /// For how long it moves.
@@ -45,10 +49,14 @@ impl<const D: usize> Operator<D> {
         if scheme == Scheme::Conservative && conditions.any(|condition| condition.robin().is_some()) {
             return Err(model.equation_error("cannot have a Robin condition in the conservative scheme"));
         }
+        let mut dirichlet = Dirichlet::new(mesh, &model, &map);
+        let walls = Walls::new(mesh, &model, &map, &mut dirichlet);
+        dirichlet.find_rows(&map);
         let mut operator = Self {
             elements: Group::of_elements(mesh, &model, &map)?,
             boundary: Group::of_boundary(mesh, &model, &map),
-            dirichlet: Dirichlet::new(mesh, &model, &map),
+            dirichlet,
+            walls,
             model,
             map,
             start: 0.0,
@@ -82,11 +90,17 @@ impl<const D: usize> Operator<D> {
 
     /// The same with only the rows and columns of the constraints.
     pub fn constraint_pattern(&self) -> Pattern {
-        let elements = 0..self.map.space.element_count();
-        let indices = elements.flat_map(|element| self.map.of_element(element));
-        let block = self.layout().constraint_block();
-        let within = indices.map(|index| block.contains(&index).then(|| index - block.start));
-        Pattern::new(block.len(), self.model.block_size, within)
+        self.pattern_of_fields(self.model.evolving_fields..self.model.fields)
+    }
+
+    /// The same with only those of `u` of some fields.
+    pub fn pattern_of_fields(&self, fields: Range<usize>) -> Pattern {
+        let space = &self.map.space;
+        let count = fields.len();
+        let of_element = |element: usize| {
+            (0..count).flat_map(move |field| space.element_dofs(element).map(move |dof| Some(field * space.dof_count() + dof)))
+        };
+        Pattern::new(count * space.dof_count(), count * self.model.nodes, (0..space.element_count()).flat_map(of_element))
     }
 
     /// The mesh at the start of the interval, and the velocities of its vertices, if they move.
@@ -95,6 +109,7 @@ impl<const D: usize> Operator<D> {
             group.batches.iter_mut().for_each(|batch| batch.set_motion(mesh, velocity));
         }
         self.dirichlet.set_motion(mesh, velocity);
+        self.walls.set_motion(mesh, velocity);
     }
 
     /// The system will be evaluated at times from `start` to `start + dt`.
@@ -123,7 +138,56 @@ impl<const D: usize> Operator<D> {
     /// `R(t, y, rate)`. The row of a prescribed value is that value less its data.
     pub fn residual(&mut self, t: f64, y: &[f64], rate: &[f64], out: &mut [f64]) -> Result<(), FemError> {
         self.weak_residual(t, y, rate, out)?;
-        self.boundary_values(t, |unknown, value| out[unknown] = y[unknown] - value)
+        self.constrain(t, y, out)
+    }
+
+    /// Turns a [`Self::weak_residual`] or a [`Self::load`] into one with the rows of walls and of prescribed values.
+    pub fn constrain(&mut self, t: f64, y: &[f64], rows: &mut [f64]) -> Result<(), FemError> {
+        self.walls.constrain(t - self.start, self.layout().dofs(), y, rows);
+        self.boundary_values(t, |unknown, value| rows[unknown] = y[unknown] - value)
+    }
+
+    /// Whether some wall ties the components of a vector together, as one does that follows no axis.
+    pub fn has_slanted_walls(&self) -> bool {
+        !self.walls.is_empty()
+    }
+
+    /// Removes from the vectors in `y` what goes through such walls.
+    pub fn impose_walls(&self, t: f64, y: &mut [f64]) {
+        self.walls.impose(t - self.start, self.layout().dofs(), y);
+    }
+
+    /// Turns a [`Self::load`] into minus the right side of [`Self::vector_energy`] for the rates, given the `rate` of each
+    /// prescribed value. Only the rows of vectors that evolve are of use afterwards.
+    pub fn constrain_rates(&self, t: f64, y: &[f64], rate: &[f64], rows: &mut [f64]) {
+        let layout = self.layout();
+        self.walls.constrain_rates(t - self.start, layout.dofs(), layout.evolving_fields(), y, rows);
+        for unknown in (0..layout.constraint_block().start).filter(|&unknown| self.prescribed()[unknown]) {
+            rows[unknown] = -rate[unknown];
+        }
+    }
+
+    /// `K` of the vector that starts at a field, with the rows of walls and of prescribed values. Each element has a block
+    /// on the dofs of all components, one after the other.
+    pub fn vector_energy(&mut self, t: f64, first: usize, blocks: &mut [f64]) -> Result<(), FemError> {
+        let moment = self.moment(t);
+        let nodes = self.model.nodes;
+        let block_size = D * nodes;
+        let target = |axis| InertiaBlock { inertia: Inertia::Energy, field: first + axis, block_size, first: axis * nodes };
+        self.elements.compute_blocks(block_size, blocks, |kernel, batch, scratch, blocks| {
+            blocks.fill(0.0);
+            (0..D).try_for_each(|axis| kernel::inertia(kernel, moment.elapsed, target(axis), batch, scratch, blocks))
+        })?;
+        (0..D).try_for_each(|axis| self.add_robin_blocks(moment, target(axis), blocks))?;
+        self.replace_rows(moment, Span { first, fields: D, stride: nodes }, block_size, true, blocks);
+        Ok(())
+    }
+
+    /// Puts the rows of walls and of prescribed values into blocks that have the fields of a span.
+    fn replace_rows(&self, moment: Moment, span: Span, size: usize, has_conditions: bool, blocks: &mut [f64]) {
+        let shape = (self.map.space.element_count(), size, size);
+        self.walls.replace_rows(moment.elapsed, span, has_conditions, view_mut(shape, blocks));
+        self.dirichlet.replace_rows(span, has_conditions, view_mut(shape, blocks));
     }
 
     /// The same without Dirichlet conditions: the rows of prescribed values mean nothing.
@@ -182,10 +246,10 @@ impl<const D: usize> Operator<D> {
         self.rate_jacobian(moment, by_rate)?;
         self.elements.compute_blocks(size, by_value, |kernel, batch, scratch, blocks| {
             blocks.fill(0.0);
-            kernel::add_jacobian(kernel, moment, y, batch, scratch, blocks)
+            kernel::add_jacobian(kernel, moment, y, 0..size, batch, scratch, blocks)
         })?;
         self.add_boundary_blocks(size, by_value, |kernel, batch, scratch, blocks| {
-            kernel::add_jacobian(kernel, moment, y, batch, scratch, blocks)
+            kernel::add_jacobian(kernel, moment, y, 0..size, batch, scratch, blocks)
         })?;
         // K multiplies u in the two-field scheme, and its rate in the others.
         let with_energy = if self.model.scheme == Scheme::TwoField { &mut *by_value } else { &mut *by_rate };
@@ -194,8 +258,27 @@ impl<const D: usize> Operator<D> {
             let target = InertiaBlock { inertia: Inertia::Energy, field, block_size: size, first };
             self.add_robin_blocks(moment, target, with_energy)?;
         }
-        let shape = (self.map.space.element_count(), size, size);
-        self.dirichlet.replace_rows(view_mut(shape, by_rate), view_mut(shape, by_value));
+        let all = Span { first: 0, fields: self.model.fields, stride: self.model.nodes };
+        self.replace_rows(moment, all, size, false, by_rate);
+        self.replace_rows(moment, all, size, true, by_value);
+        Ok(())
+    }
+
+    /// The derivative of the constraints' rows by their own fields, as the [`Self::constraint_pattern`] says.
+    pub fn constraint_jacobian(&mut self, t: f64, y: &[f64], blocks: &mut [f64]) -> Result<(), FemError> {
+        let moment = self.moment(t);
+        let within = self.map.local.constraint_block();
+        let size = within.len();
+        self.elements.compute_blocks(size, blocks, |kernel, batch, scratch, blocks| {
+            blocks.fill(0.0);
+            kernel::add_jacobian(kernel, moment, y, within.clone(), batch, scratch, blocks)
+        })?;
+        self.add_boundary_blocks(size, blocks, |kernel, batch, scratch, blocks| {
+            kernel::add_jacobian(kernel, moment, y, within.clone(), batch, scratch, blocks)
+        })?;
+        let first = self.model.evolving_fields;
+        let span = Span { first, fields: self.model.fields - first, stride: self.model.nodes };
+        self.replace_rows(moment, span, size, true, blocks);
         Ok(())
     }
 

@@ -16,16 +16,18 @@ fn definition(entry: &Entry<'_>) -> Result<Definition, CaseError> {
 }
 
 /// The constants, and `[pde]` without its name and with formulas replaced by their values. `numeric`
-/// lists the parameters that are numbers, with their defaults. A constant hides a parameter.
+/// lists the parameters that are numbers, with their defaults, and `varying` those to leave out. A constant hides a
+/// parameter.
 pub(super) fn resolve(
     constants: &Section<'_>,
     pde: &Section<'_>,
     numeric: &[(&str, f64)],
+    varying: &[&str],
 ) -> Result<(Constants, Table), CaseError> {
     let mut definitions = Vec::new();
     let is_usable =
         |name: &str| Constants::resolve([(name.into(), Definition::Number(0.0))], &VARIABLES).is_ok();
-    for &(name, default) in numeric.iter().filter(|(name, _)| is_usable(name)) {
+    for &(name, default) in numeric.iter().filter(|(name, _)| is_usable(name) && !varying.contains(name)) {
         definitions
             .push((name.to_owned(), pde.optional(name, definition)?.unwrap_or(Definition::Number(default))));
     }
@@ -38,7 +40,7 @@ pub(super) fn resolve(
     })?;
 
     let mut parameters = Table::new();
-    for (name, entry) in pde.entries().filter(|&(name, _)| name != "name") {
+    for (name, entry) in pde.entries().filter(|&(name, _)| name != "name" && !varying.contains(&name)) {
         let mut value = entry.value.clone();
         if numeric.iter().any(|&(known, _)| known == name) {
             // A parameter that takes any number takes a whole one too, but not the other way round.

@@ -7,7 +7,10 @@ use super::error::CaseError;
 use crate::text::{self, ContentError, excerpt, line_of};
 
 /// Keys that exclude each other: setting the first on the command line removes the rest.
-const ALTERNATIVES: [(&str, &str, &[&str]); 3] = [
+const ALTERNATIVES: [(&str, &str, &[&str]); 6] = [
+    ("wave_maker", "record", &["height", "period"]),
+    ("wave_maker", "x", &["y"]),
+    ("wave_maker", "y", &["x"]),
     ("output", "times", &["frames"]),
     ("output", "frames", &["times"]),
     ("domain", "file", &["x", "y", "elements", "periodic", "focus_x", "focus_y"]),
@@ -60,7 +63,7 @@ impl Document {
             }
             let inner = place.entry(part).or_insert_with(|| Table::new().into());
             // A field's formula may give way to a table, as in initial.u.file; other values may not.
-            if !inner.is_table() && ["initial", "boundary"].contains(&parts[0].as_str()) {
+            if !inner.is_table() && ["initial", "boundary", "pde"].contains(&parts[0].as_str()) {
                 *inner = Table::new().into();
             }
             place = inner.as_table_mut().ok_or_else(|| {

@@ -12,6 +12,8 @@ pub(super) const TOP: &[&str] = &[
     "exact",
     "source",
     "boundary",
+    "wave_maker",
+    "sponge",
     "invariants",
     "time",
     "method",
@@ -32,7 +34,8 @@ pub(super) const METHOD: &[&str] = &[
     "damping",
     "predict",
 ];
-pub(super) const OUTPUT: &[&str] = &["times", "frames", "probes", "formats", "estimate"];
+pub(super) const OUTPUT: &[&str] = &["times", "frames", "probes", "formats", "estimate", "envelope"];
+pub(super) const WAVE_MAKER: &[&str] = &["x", "y", "height", "period", "record"];
 /// The parts of a boundary condition.
 pub(super) const CONDITION: &[&str] = &["value", "neumann", "robin"];
 /// The keys of a table of samples, and those that only a record in time or a profile in space has.

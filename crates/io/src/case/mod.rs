@@ -11,8 +11,9 @@ mod keys;
 mod model;
 mod read;
 mod table;
+mod varying;
 
 pub use document::Document;
 pub use error::{CaseError, unknown};
 pub use keys::FORMAT;
-pub use model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time};
+pub use model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time, Varying, WaveMaker, Waves};

@@ -18,6 +18,8 @@ pub struct Case {
     pub pde: String,
     /// The rest of `[pde]`, which only the equation can judge.
     pub parameters: toml::Table,
+    /// The parameters that vary in space, which [`Self::parameters`] leaves out.
+    pub varying: Vec<(String, Varying)>,
     /// `[constants]`, and the equation's numeric parameters.
     pub constants: Constants,
     /// `[domain]`.
@@ -32,6 +34,12 @@ pub struct Case {
     pub source: BTreeMap<String, Data>,
     /// `[boundary]`, by label and field.
     pub boundary: BTreeMap<String, BTreeMap<String, Boundary>>,
+    /// The labels under `[boundary]` that are walls. [`Self::boundary`] has them too, with no conditions.
+    pub walls: Vec<String>,
+    /// `[wave_maker]`.
+    pub wave_maker: Option<WaveMaker>,
+    /// `[sponge]`: the width of the layer along each label.
+    pub sponges: BTreeMap<String, f64>,
     /// `[invariants]`: further integrands by name, in the case's order.
     pub invariants: Vec<(String, Data)>,
     /// How each [`Data::File`] is read, by its field's dotted key: `initial.u` or `boundary.left.u`. That of a
@@ -75,6 +83,50 @@ pub enum Data {
         /// The name or the number of the column of values. By default it has the field's name.
         column: String,
     },
+}
+
+/// A parameter that varies in space.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Varying {
+    /// A formula or a table.
+    Given(Data),
+    /// `scale × z + offset`, with the z of a Gmsh mesh.
+    #[non_exhaustive]
+    MeshHeight {
+        /// The factor on z.
+        scale: f64,
+        /// What is added then.
+        offset: f64,
+    },
+}
+
+/// A line from which waves go out both ways.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct WaveMaker {
+    /// The axis along which the waves go.
+    pub axis: usize,
+    /// Where the line crosses that axis.
+    pub position: f64,
+    /// What it makes.
+    pub waves: Waves,
+}
+
+/// What a [`WaveMaker`] makes.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Waves {
+    /// Waves of one frequency.
+    #[non_exhaustive]
+    Regular {
+        /// From trough to crest.
+        height: f64,
+        /// The time from one crest to the next.
+        period: f64,
+    },
+    /// Those that a gauge on the line would record as this function of time.
+    Recorded(Data),
 }
 
 /// The condition on one field on one part of the boundary.
@@ -145,4 +197,6 @@ pub struct Output {
     pub formats: Vec<Format>,
     /// Whether the error of the result is estimated.
     pub estimate: bool,
+    /// Whether the extremes of the first field at each point are kept. `None` leaves that to the equation.
+    pub envelope: Option<bool>,
 }

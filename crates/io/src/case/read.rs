@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use toml::Value;
 use undular_formula::Constants;
 
-use super::constants;
 use super::document::Document;
 use super::entry::{Entry, Section};
 use super::error::CaseError;
-use super::keys::{CONDITION, DOMAIN, FORMAT, METHOD, OUTPUT, TIME, TOP};
-use super::model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time};
+use super::keys::{CONDITION, DOMAIN, FORMAT, METHOD, OUTPUT, TIME, TOP, WAVE_MAKER};
+use super::model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time, Varying, WaveMaker, Waves};
 use super::table::{self, Over};
+use super::{constants, varying};
 use crate::limits;
 use crate::results::Format;
 use crate::samples::Selection;
@@ -44,18 +44,31 @@ impl Document {
     /// The case that this document states. `numeric` lists the equation's parameters that are numbers,
     /// with their defaults: formulas can give them and use them.
     pub fn case(&self, numeric: &[(&str, f64)]) -> Result<Case, CaseError> {
+        self.case_with_coefficients(numeric, &[])
+    }
+
+    /// The same for an equation with parameters that may vary in space.
+    pub fn case_with_coefficients(&self, numeric: &[(&str, f64)], may_vary: &[&str]) -> Result<Case, CaseError> {
         let top = self.top()?;
-        let (constants, parameters) =
-            constants::resolve(&top.section("constants")?, &top.section("pde")?, numeric)?;
+        let pde = top.section("pde")?;
+        let varying: Vec<(&str, Entry<'_>)> =
+            pde.entries().filter(|(name, entry)| may_vary.contains(name) && varying::varies(entry)).collect();
+        let names: Vec<&str> = varying.iter().map(|(name, _)| *name).collect();
+        let (constants, parameters) = constants::resolve(&top.section("constants")?, &pde, numeric, &names)?;
         let domain = domain(&top.section("domain")?.only(DOMAIN)?, &constants)?;
         let has_size = ["elements", "file"]
             .iter()
             .any(|key| top.section("domain").is_ok_and(|domain| domain.get(key).is_some()));
         let time = time(&top.section("time")?.only(TIME)?, &constants)?;
+        let sides = top.section("boundary")?;
         let mut reader = DataReader { constants: &constants, tables: BTreeMap::new() };
         Ok(Case {
             pde: self.pde()?.to_owned(),
             parameters,
+            varying: varying
+                .iter()
+                .map(|(name, entry)| Ok((name.to_string(), reader.varying(name, entry)?)))
+                .collect::<Result<_, CaseError>>()?,
             focus: focus(&top.section("domain")?, &domain, &constants)?,
             domain,
             initial: by_name(&top.section("initial")?, |field, entry| {
@@ -63,7 +76,10 @@ impl Document {
             })?,
             exact: by_name(&top.section("exact")?, |_, entry| formula(entry))?,
             source: by_name(&top.section("source")?, |_, entry| formula(entry))?,
-            boundary: by_name(&top.section("boundary")?, |_, entry| reader.side(entry))?,
+            boundary: by_name(&sides, |_, entry| reader.side(entry))?,
+            walls: sides.entries().filter(|(_, entry)| is_wall(entry)).map(|(name, _)| name.to_owned()).collect(),
+            wave_maker: top.optional("wave_maker", |entry| reader.wave_maker(entry))?,
+            sponges: by_name(&top.section("sponge")?, |_, entry| entry.above(0.0, &constants))?,
             invariants: top
                 .section("invariants")?
                 .entries()
@@ -138,6 +154,10 @@ fn formula(entry: &Entry<'_>) -> Result<Data, CaseError> {
     }
 }
 
+fn is_wall(entry: &Entry<'_>) -> bool {
+    entry.value.as_str() == Some("wall")
+}
+
 /// Reads the functions that may come from a file, and collects how each file is read.
 struct DataReader<'a> {
     constants: &'a Constants,
@@ -155,9 +175,39 @@ impl DataReader<'_> {
         Ok(data)
     }
 
+    fn varying(&mut self, name: &str, entry: &Entry<'_>) -> Result<Varying, CaseError> {
+        match varying::mesh_height(entry, self.constants)? {
+            Some(height) => Ok(height),
+            None => self.data(&entry.key, name, entry, Over::Space).map(Varying::Given),
+        }
+    }
+
+    fn wave_maker(&mut self, entry: &Entry<'_>) -> Result<WaveMaker, CaseError> {
+        let section = entry.section()?.only(WAVE_MAKER)?;
+        let (axis, position) = match (section.get("x"), section.get("y")) {
+            (Some(_), Some(y)) => return Err(y.error("does not go with wave_maker.x; a wave maker is one line")),
+            (None, Some(y)) => (1, y),
+            _ => (0, section.require("x", "0")?),
+        };
+        let regular = section.get("height").or(section.get("period"));
+        let waves = match (section.get("record"), regular) {
+            (Some(_), Some(other)) => return Err(other.error("does not go with wave_maker.record; remove one")),
+            (Some(record), None) => Waves::Recorded(self.data(&record.key, "eta", &record, Over::Time)?),
+            (None, _) => Waves::Regular {
+                height: section.require("height", "0.1")?.above(0.0, self.constants)?,
+                period: section.require("period", "2")?.above(0.0, self.constants)?,
+            },
+        };
+        Ok(WaveMaker { axis, position: position.number(self.constants)?, waves })
+    }
+
     fn side(&mut self, entry: &Entry<'_>) -> Result<BTreeMap<String, Boundary>, CaseError> {
-        if !entry.value.is_table() {
-            return Err(entry.error("a condition needs a label and a field: `u = 0` under [boundary.left]"));
+        if is_wall(entry) {
+            return Ok(BTreeMap::new());
+        } else if !entry.value.is_table() {
+            return Err(entry.error(
+                "a condition needs a label and a field: `u = 0` under [boundary.left]; or write `left = \"wall\"`",
+            ));
         }
         by_name(&entry.section()?, |field, entry| self.condition(field, entry))
     }
@@ -252,6 +302,7 @@ fn output(section: &Section<'_>, end: f64, constants: &Constants) -> Result<Outp
         probes: section.optional("probes", |entry| probes(entry, constants))?.unwrap_or_default(),
         formats: Format::ALL.iter().copied().filter(|format| chosen.contains(&format.name())).collect(),
         estimate: section.optional("estimate", Entry::flag)?.unwrap_or(true),
+        envelope: section.optional("envelope", Entry::flag)?,
     })
 }
 

@@ -50,13 +50,17 @@ pub struct Layout {
     pub end: f64,
     /// The exports to write.
     pub formats: Vec<Format>,
+    /// The columns of `envelope.csv` after the position, if the run writes that: the greatest and the least value that the
+    /// first field has had, and then the equation's coefficients.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub envelope: Vec<String>,
 }
 
 impl Layout {
     /// A run without invariants or probes that exports CSV.
     pub fn new(pde: &str, fields: Vec<String>, end: f64) -> Self {
         let formats = vec![Format::Csv];
-        Self { pde: pde.to_owned(), fields, invariants: Vec::new(), probes: Vec::new(), end, formats }
+        Self { pde: pde.to_owned(), fields, invariants: Vec::new(), probes: Vec::new(), end, formats, envelope: Vec::new() }
     }
 }
 

@@ -14,6 +14,7 @@ pub const RUN: &str = "run.json";
 pub const SUMMARY: &str = "summary.json";
 pub const HISTORY: &str = "history.csv";
 pub const STATES: &str = "states.bin";
+pub const ENVELOPE: &str = "envelope.csv";
 pub const FRAMES: &str = "frames";
 pub const SOLUTION_CSV: &str = "solution.csv";
 pub const SOLUTION_NPZ: &str = "solution.npz";

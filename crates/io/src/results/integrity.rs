@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use super::folder::{self, CHECKSUMS, HISTORY, RUN, STATES, SUMMARY};
+use super::folder::{self, CHECKSUMS, ENVELOPE, HISTORY, RUN, STATES, SUMMARY};
 use super::ledger::Ledger;
 use super::{Layout, Reader, ResultsError, Summary, exports, ownership};
 use crate::atomic::{self, FileError};
@@ -21,6 +21,7 @@ pub(super) fn write_checksums(dir: &Path, layout: &Layout, frames: u64) -> Resul
     let mut names = Vec::from_iter(exports::frame_names(&layout.formats, 0..frames));
     let solutions = layout.formats.iter().map(|&format| exports::solution_name(format));
     names.extend(solutions.chain(PRIMARY).map(String::from));
+    names.extend(ownership::envelope_name(layout));
     names.retain(|name| dir.join(name).exists());
     let mut ledger = Ledger::new(dir, CHECKSUMS);
     names.iter().try_for_each(|name| ledger.add(name))?;
@@ -64,9 +65,9 @@ impl Damage {
         &self.names
     }
 
-    /// One of the damaged files from which the others are made, if there is such a one.
+    /// One of the damaged files that cannot be made from the others, if there is such a one.
     pub fn primary_file(&self) -> Option<&'static str> {
-        PRIMARY.into_iter().find(|name| self.has(name))
+        PRIMARY.into_iter().chain([ENVELOPE]).find(|name| self.has(name))
     }
 
     /// Whether [`Self::mend`] can put all right. If not, the run has to be computed again.

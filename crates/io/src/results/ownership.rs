@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use super::folder::{self, CHECKSUMS, FRAMES, HISTORY, RUN, STATES, SUMMARY};
+use super::folder::{self, CHECKSUMS, ENVELOPE, FRAMES, HISTORY, RUN, STATES, SUMMARY};
 use super::states::States;
 use super::{Format, Layout, ResultsError, Summary, exports, links, pictures};
 use crate::atomic::{self, FileError};
@@ -27,7 +27,9 @@ pub fn clear(dir: &Path) -> Result<(), ResultsError> {
 pub fn own_files(dir: &Path) -> Vec<String> {
     let summary = Summary::read(dir).ok();
     let mut states = States::open(&dir.join(STATES)).ok();
-    let formats = match folder::read_layout(dir) {
+    let layout = folder::read_layout(dir);
+    let envelope = layout.as_ref().ok().and_then(envelope_name);
+    let formats = match layout {
         Ok(layout) => layout.formats,
         // run.json is lost, but these are a run's states. A format with frames shows in the first.
         Err(_) if states.is_some() => exports::frame_formats(Format::ALL)
@@ -42,6 +44,7 @@ pub fn own_files(dir: &Path) -> Vec<String> {
     let (summary, rest) = ALWAYS.split_at(1);
     let mut names = Vec::from_iter(summary.iter().map(|name| name.to_string()));
     names.extend(exports_from(&formats, 0..frames));
+    names.extend(envelope);
     names.extend(rest.iter().map(|name| name.to_string()));
     names.retain(|name| dir.join(name).is_file());
     names
@@ -51,11 +54,17 @@ pub fn own_files(dir: &Path) -> Vec<String> {
 pub fn files_in_the_way(dir: &Path, layout: &Layout, frames: u64) -> Vec<String> {
     let is_written = |name: &String| {
         ALWAYS.contains(&name.as_str())
+            || envelope_name(layout).as_ref() == Some(name)
             || layout.formats.iter().any(|&format| exports::solution_name(format) == name)
             || folder::parse_frame_name(name)
                 .is_some_and(|(index, format)| index < frames && layout.formats.contains(&format))
     };
     entries(dir).into_iter().filter(is_written).collect()
+}
+
+/// The name of the envelope's file, if a run with this layout writes one.
+pub(super) fn envelope_name(layout: &Layout) -> Option<String> {
+    (!layout.envelope.is_empty()).then(|| ENVELOPE.to_owned())
 }
 
 /// Refuses a folder in which a result's name is that of a symbolic link, or of another special file.
@@ -103,6 +112,7 @@ fn remove_partial_files(dir: &Path) -> Result<(), FileError> {
 /// Whether some run could write a file of this name.
 fn is_reserved(name: &str) -> bool {
     ALWAYS.contains(&name)
+        || name == ENVELOPE
         || Format::ALL.iter().any(|&format| exports::solution_name(format) == name)
         || folder::parse_frame_name(name).is_some()
 }

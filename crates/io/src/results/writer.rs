@@ -103,6 +103,7 @@ impl Writer {
             }
         }
         ownership::drop_exports(dir, &layout.formats, position.frames)?;
+        ownership::envelope_name(layout).into_iter().try_for_each(|name| atomic::remove(&dir.join(name)))?;
         let mut writer = Self::open(dir, layout.clone(), kept, position.frames)?;
         if position.state_bytes > 0 {
             let path = dir.join(folder::STATES);
@@ -217,6 +218,16 @@ impl Writer {
         Ok(())
     }
 
+    /// Writes the [envelope](Layout::envelope), as a frame with a field for each of its columns. Call it before
+    /// [`Self::finish`].
+    pub fn record_envelope(&mut self, envelope: &Frame) -> Result<(), ResultsError> {
+        if Shape::of(envelope).is_none_or(|shape| shape.fields != self.layout.envelope.len()) {
+            return Err(ResultsError::Mismatch("the envelope has other columns than the run"));
+        }
+        let write = |out: &mut _| table::write_frame(out, envelope, &self.layout.envelope);
+        Ok(atomic::write(&self.dir.join(folder::ENVELOPE), write)?)
+    }
+
     /// Ends the run, however it went. `last` becomes an output frame if it is not one yet. The summary
     /// is written last, so a folder that has one is complete. If the run has had a [`Writer::position`] or
     /// [is worth it](Summary::is_worth_syncing), the results reach the disk before the summary does.
@@ -234,7 +245,8 @@ impl Writer {
         if is_durable {
             self.position()?;
             let solutions = self.layout.formats.iter().map(|&format| exports::solution_name(format));
-            self.sync(solutions.chain([folder::CHECKSUMS]).map(String::from))?;
+            let names = solutions.chain([folder::CHECKSUMS]).map(String::from);
+            self.sync(names.chain(ownership::envelope_name(&self.layout)))?;
         }
         summary.store(&self.dir, is_durable)
     }

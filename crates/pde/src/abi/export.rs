@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 use super::{Status, Strings, items, text};
 use crate::guard::catch;
 use crate::{
-    Batch, Context, Equation, EquationError, Invariant, Parameters, Plugin, PluginError, Registry, abi,
+    Batch, Context, Equation, EquationError, Invariant, Limit, Parameters, Plugin, PluginError, Registry, abi,
 };
 
 struct Table(abi::Plugin);
@@ -46,6 +46,7 @@ fn table(plugin: &Plugin) -> Table {
         default_json: strings.add(&parameter.default.to_string()),
         help: strings.add(&parameter.help),
     });
+    let may_vary: Vec<u32> = plugin.parameters.iter().map(|parameter| parameter.may_vary.into()).collect();
     Table(abi::Plugin {
         abi_version: abi::VERSION,
         size: size_of::<abi::Plugin>() as u32,
@@ -56,6 +57,7 @@ fn table(plugin: &Plugin) -> Table {
         default_case: strings.add(&plugin.case),
         context: Box::into_raw(Box::new(plugin.clone())).cast(),
         create: Some(create),
+        may_vary: may_vary.leak().as_ptr(),
     })
 }
 
@@ -85,6 +87,7 @@ struct Instance {
     equation: Arc<dyn Equation>,
     fields: Vec<*const c_char>,
     invariants: Vec<abi::Invariant>,
+    limits: Vec<abi::Limit>,
     description: *const c_char,
     _strings: Strings,
 }
@@ -100,12 +103,15 @@ impl Instance {
         };
         let invariants = signature.invariants.iter().map(to_c).collect();
         let description = strings.add(equation.description());
-        Self { equation, fields, invariants, description, _strings: strings }
+        let to_c = |limit: &Limit| abi::Limit { event: strings.add(&limit.event), is_fatal: limit.is_fatal.into() };
+        let limits = equation.features().limits.iter().map(to_c).collect();
+        Self { equation, fields, invariants, limits, description, _strings: strings }
     }
 
     /// The table that leads to this instance, which lives until `destroy` is given its `data`.
     fn into_table(self) -> abi::Equation {
         let structure = self.equation.signature().structure;
+        let features = self.equation.features();
         abi::Equation {
             size: size_of::<abi::Equation>(),
             fields: self.fields.as_ptr(),
@@ -119,9 +125,15 @@ impl Instance {
             derivatives: Some(evaluate::<DERIVATIVES>),
             densities: Some(evaluate::<DENSITIES>),
             destroy: Some(destroy),
-            needs: abi::needs(&structure),
+            needs: abi::needs(&structure, features),
             constraint_count: structure.constraints,
             description: self.description,
+            derivatives_read: features.derivatives_read.as_ptr(),
+            vectors: features.vectors.as_ptr(),
+            vector_count: features.vectors.len(),
+            limits: self.limits.as_ptr(),
+            limit_count: self.limits.len(),
+            margins: Some(evaluate::<MARGINS>),
             data: Box::into_raw(Box::new(self)).cast(),
         }
     }
@@ -136,6 +148,8 @@ unsafe fn build(plugin: &Plugin, request: *const abi::Request) -> Result<Arc<dyn
     let request = unsafe { abi::Request::read(request) }.map_err(PluginError::new)?;
     let mut parameters = Parameters::new();
     let mut context = Context::new(request.dim);
+    context.varying = request.varying_count;
+    context.has_walls = request.has_walls != 0;
     // SAFETY: the arrays have the stated lengths, and hold C strings.
     unsafe {
         for value in items(request.parameters, request.parameter_count) {
@@ -197,7 +211,7 @@ unsafe extern "C" fn coefficients(
         let equation = &(*data.cast::<Instance>()).equation;
         let (dim, count) = (equation.signature().dim, equation.signature().fields.len() * len);
         status(equation.coefficients(
-            items(x, dim * len),
+            items(x, equation.features().position_rows(dim) * len),
             from_raw_parts_mut(a, count),
             from_raw_parts_mut(mu, count),
         ))
@@ -207,6 +221,7 @@ unsafe extern "C" fn coefficients(
 const TERMS: u8 = 0;
 const DERIVATIVES: u8 = 1;
 const DENSITIES: u8 = 2;
+const MARGINS: u8 = 3;
 
 unsafe extern "C" fn evaluate<const WHAT: u8>(
     data: *const c_void,
@@ -218,10 +233,13 @@ unsafe extern "C" fn evaluate<const WHAT: u8>(
         let (equation, &abi::Batch { len, t, x, state }) = (&(*data.cast::<Instance>()).equation, &*batch);
         let signature = equation.signature();
         let rows = signature.fields.len() * (1 + signature.dim);
-        let batch = Batch { len, t, x: items(x, signature.dim * len), state: items(state, rows * len) };
+        let features = equation.features();
+        let x = items(x, features.position_rows(signature.dim) * len);
+        let batch = Batch { len, t, x, state: items(state, rows * len) };
         status(match WHAT {
             TERMS => equation.terms(&batch, from_raw_parts_mut(out, rows * len)),
             DERIVATIVES => equation.derivatives(&batch, from_raw_parts_mut(out, rows * rows * len)),
+            MARGINS => equation.margins(&batch, from_raw_parts_mut(out, features.limits.len() * len)),
             _ => equation.densities(&batch, from_raw_parts_mut(out, signature.invariants.len() * len)),
         })
     }

@@ -7,7 +7,7 @@ mod growth;
 
 use std::ffi::{CStr, c_char, c_void};
 
-use crate::Structure;
+use crate::{Context, Features, Structure};
 
 pub const VERSION: u32 = 1;
 
@@ -23,6 +23,8 @@ const IGNORES_TIME: u32 = 32;
 
 const NEEDS_CONSTRAINTS: u64 = 1;
 const NEEDS_SECOND_ORDER: u64 = 2;
+const NEEDS_MATERIAL_RATES: u64 = 4;
+const NEEDS_LIMITS: u64 = 8;
 
 /// Null, or what went wrong.
 pub type Status = *const c_char;
@@ -56,6 +58,8 @@ pub struct Request {
     pub parameter_count: usize,
     pub constants: *const Value,
     pub constant_count: usize,
+    pub varying_count: usize,
+    pub has_walls: usize,
 }
 
 #[repr(C)]
@@ -70,6 +74,13 @@ pub struct Batch {
 pub struct Invariant {
     pub name: *const c_char,
     pub conserved: u32,
+}
+
+#[repr(C)]
+#[non_exhaustive]
+pub struct Limit {
+    pub event: *const c_char,
+    pub is_fatal: u32,
 }
 
 #[repr(C)]
@@ -92,6 +103,12 @@ pub struct Equation {
     pub needs: u64,
     pub constraint_count: usize,
     pub description: *const c_char,
+    pub derivatives_read: *const usize,
+    pub vectors: *const usize,
+    pub vector_count: usize,
+    pub limits: *const Limit,
+    pub limit_count: usize,
+    pub margins: Option<Evaluate>,
 }
 
 #[repr(C)]
@@ -106,6 +123,7 @@ pub struct Plugin {
     pub parameter_count: usize,
     pub context: *const c_void,
     pub create: Option<Create>,
+    pub may_vary: *const u32,
 }
 
 impl Request {
@@ -117,7 +135,14 @@ impl Request {
             parameter_count: parameters.len(),
             constants: constants.as_ptr(),
             constant_count: constants.len(),
+            varying_count: 0,
+            has_walls: 0,
         }
+    }
+
+    /// The same with the rest of what a context holds.
+    pub fn within(self, context: &Context) -> Self {
+        Self { varying_count: context.varying, has_walls: context.has_walls.into(), ..self }
     }
 }
 
@@ -133,6 +158,23 @@ impl Equation {
             polynomial_degree: (self.promises & POLYNOMIAL != 0).then_some(self.polynomial_degree),
             constraints: if self.needs & NEEDS_CONSTRAINTS == 0 { 0 } else { self.constraint_count },
             second_order: self.needs & NEEDS_SECOND_ORDER != 0,
+        }
+    }
+
+    /// What the table says beyond that, for a request in which so many parameters vary.
+    ///
+    /// # Safety
+    /// The table's arrays and strings are as the header says.
+    pub unsafe fn features(&self, varying: usize) -> Features {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let limit = |limit: &Limit| crate::Limit { event: text(limit.event), is_fatal: limit.is_fatal != 0 };
+            Features {
+                derivatives_read: items(self.derivatives_read, varying).to_vec(),
+                vectors: items(self.vectors, self.vector_count).to_vec(),
+                material_rates: self.needs & NEEDS_MATERIAL_RATES != 0,
+                limits: items(self.limits, self.limit_count).iter().map(limit).collect(),
+            }
         }
     }
 }
@@ -151,9 +193,11 @@ fn promises(structure: &Structure) -> u32 {
     .sum()
 }
 
-fn needs(structure: &Structure) -> u64 {
+fn needs(structure: &Structure, features: &Features) -> u64 {
     u64::from(structure.constraints > 0) * NEEDS_CONSTRAINTS
         + u64::from(structure.second_order) * NEEDS_SECOND_ORDER
+        + u64::from(features.material_rates) * NEEDS_MATERIAL_RATES
+        + u64::from(features.limits.iter().any(|limit| limit.is_fatal)) * NEEDS_LIMITS
 }
 
 /// Owns the strings that a table points to.

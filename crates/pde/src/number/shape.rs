@@ -2,6 +2,7 @@
 //! place of values finds the structure of the terms at every point and time.
 
 use super::{Block, Real, Sealed, Source, arithmetic};
+use crate::Coefficient;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
@@ -9,6 +10,8 @@ pub(crate) struct Shape {
     pub reads_gradient: bool,
     pub reads_position: bool,
     pub reads_time: bool,
+    /// For each parameter that varies, the order of the highest derivative that it reads.
+    pub orders: [u8; Coefficient::MOST_VARYING],
     /// The degree in `u` and `∇u`, if it is a polynomial in them whose coefficients ignore `x`.
     pub degree: Option<u32>,
 }
@@ -20,6 +23,7 @@ impl Shape {
             reads_gradient: self.reads_gradient || other.reads_gradient,
             reads_position: self.reads_position || other.reads_position,
             reads_time: self.reads_time || other.reads_time,
+            orders: std::array::from_fn(|index| self.orders[index].max(other.orders[index])),
             degree,
         }
     }
@@ -49,6 +53,7 @@ impl From<f64> for Shape {
             reads_gradient: false,
             reads_position: false,
             reads_time: false,
+            orders: [0; Coefficient::MOST_VARYING],
             degree: Some(0),
         }
     }
@@ -64,6 +69,10 @@ impl Sealed for Shape {
             Source::Gradient => Self { degree: Some(1), reads_gradient: true, ..number },
             Source::Position => Self { degree: None, reads_position: true, ..number },
             Source::Time => Self { reads_time: true, ..number },
+            Source::Coefficient { index, order } => {
+                let orders = std::array::from_fn(|other| if other == index { order } else { 0 });
+                Self { degree: None, reads_position: true, orders, ..number }
+            }
         }
     }
 }

@@ -91,7 +91,8 @@ pub(super) fn of(case: &Setup, accuracy: f64) -> Vec<Candidate> {
         let may_be_stiff = may_be_stiff(&signature.structure);
         let (explicit, implicit) = match is_given("integrator") {
             true => (method.integrator == "explicit", method.integrator != "explicit"),
-            false => (!may_be_stiff || constraints == 0 && has_mixed_derivative(case), may_be_stiff),
+            false if constraints > 0 => (signature.constraints_are_rates(), true),
+            false => (!may_be_stiff || has_mixed_derivative(case), may_be_stiff),
         };
         if explicit {
             offer("fixed", "explicit", Some(EXPLICIT_DEGREES[usize::from(accuracy < OCTIC_ACCURACY)]));

@@ -4,7 +4,7 @@ use undular_io::results::{Frame, Status, Summary, Writer};
 use undular_setup::Setup;
 use undular_solver::{Snapshot, Solver, Step};
 
-use crate::record::{Kept, Observer, Probes, frame, layout, stored};
+use crate::record::{Kept, Observer, Probes, envelope, frame, layout, stored};
 use crate::solution::Series;
 use crate::store::Store;
 use crate::{Outcome, RunError, summary};
@@ -36,6 +36,7 @@ pub(super) struct Recording {
     pub symptoms: Vec<String>,
     entries: Vec<Entry>,
     last_frame: Frame,
+    envelope: Option<Frame>,
 }
 
 impl Tape {
@@ -59,7 +60,7 @@ impl Tape {
             summary.status = Status::Failed;
             summary.cause = failure;
         }
-        Some(Box::new(Recording { summary, symptoms, entries, last_frame: frame(solver) }))
+        Some(Box::new(Recording { summary, symptoms, entries, last_frame: frame(solver), envelope: envelope(setup, solver) }))
     }
 }
 
@@ -81,7 +82,7 @@ impl Observer for Tape {
 impl Recording {
     /// Stores the run as if it had been recorded there.
     pub fn play(self, setup: &Setup, store: &Store) -> Result<Outcome, RunError> {
-        let Self { summary, entries, last_frame, .. } = self;
+        let Self { summary, entries, last_frame, envelope, .. } = self;
         let probes = Probes::new(setup);
         let Store::Folder(folder) = store else {
             let mut series = Series::new(layout(setup));
@@ -110,6 +111,7 @@ impl Recording {
             folder.sync_record(setup)?;
             writer.position()?;
         }
+        envelope.iter().try_for_each(|envelope| writer.record_envelope(envelope))?;
         writer.finish(&summary, &last_frame)?;
         folder.remove_checkpoints()?;
         Ok(Outcome { summary, kept: Kept::Folder(folder.dir().to_owned()) })

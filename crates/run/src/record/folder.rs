@@ -6,7 +6,7 @@ use undular_io::results::{self, Position, ResultsError, Status, Summary, Writer}
 use undular_setup::Setup;
 use undular_solver::{Solver, Step};
 
-use super::{Kept, Observer, Probes, Recorder, frame, layout};
+use super::{Kept, Observer, Probes, Recorder, envelope, frame, layout};
 use crate::RunError;
 use crate::checkpoints::{Checkpoint, Checkpoints};
 use crate::folder::Folder;
@@ -116,6 +116,9 @@ impl Recorder for FolderRecorder<'_> {
         // Results must be on the disk before the checkpoints that could bring them back are removed.
         if summary.is_worth_syncing() || self.checkpoints.exist() {
             self.sync()?;
+        }
+        if let Some(envelope) = envelope(self.setup, solver) {
+            self.writer.record_envelope(&envelope)?;
         }
         self.writer.finish(summary, &frame(solver))?;
         if summary.status != Status::Interrupted {

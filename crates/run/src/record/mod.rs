@@ -57,7 +57,24 @@ pub(crate) fn layout(setup: &Setup) -> Layout {
     layout.invariants = signature.invariants.iter().map(|invariant| invariant.name.clone()).collect();
     layout.probes = setup.case.output.probes.clone();
     layout.formats = setup.case.output.formats.clone();
+    if setup.settings.envelope {
+        let extremes = ["max", "min"].map(|extreme| format!("{}_{extreme}", layout.fields[0]));
+        layout.envelope = extremes.into_iter().chain(setup.coefficients.iter().map(|(name, _)| name.clone())).collect();
+    }
     layout
+}
+
+/// The solver's envelope, with the columns that the layout names.
+pub(crate) fn envelope(setup: &Setup, solver: &Solver) -> Option<results::Frame> {
+    let mut envelope = stored(solver.envelope()?);
+    let along = |axis: usize| envelope.points.iter().skip(axis).step_by(envelope.dim).copied();
+    let x: Vec<f64> = (0..envelope.dim).flat_map(along).collect();
+    for (_, coefficient) in &setup.coefficients {
+        let mut values = vec![0.0; x.len() / envelope.dim];
+        coefficient.evaluate(&x, 0.0, &mut values);
+        envelope.values.push(values);
+    }
+    Some(envelope)
 }
 
 pub(crate) fn frame(solver: &Solver) -> results::Frame {

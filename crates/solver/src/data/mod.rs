@@ -49,6 +49,7 @@ impl<const D: usize> Survey<D> {
                 Role::Initial | Role::Value => 1.0,
                 Role::Slope => spacing,
                 Role::Source => peaks.duration,
+                Role::Medium(_) => 0.0,
             };
             survey.size = survey.size.max(gain * peaks.magnitude);
             survey.spots.extend(spots::narrow(&datum, &peaks, spacing));
@@ -59,6 +60,15 @@ impl<const D: usize> Survey<D> {
         }
         if survey.size == 0.0 {
             survey.size = 1.0;
+        }
+        for (index, function) in problem.media.iter().enumerate() {
+            let points = mesh.vertices().to_vec();
+            let datum = Datum { role: Role::Medium(index), field: 0, function, cell: Cell::around(&points, 0.0), points };
+            let peaks = Peaks::search(function, &datum.cell, &datum.points, 0.0);
+            // A medium that is missed by its own size changes the solution there by about its own.
+            let mut spots = spots::narrow(&datum, &peaks, spacing);
+            spots.iter_mut().for_each(|spot| spot.effect *= survey.size / peaks.magnitude);
+            survey.spots.extend(spots);
         }
         survey.signals.extend(Signal::of_equation(problem, mesh, end, survey.size, rtol));
         survey

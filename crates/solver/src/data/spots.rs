@@ -24,6 +24,8 @@ pub enum Role {
     Value,
     /// Neumann data.
     Slope,
+    /// One of the problem's media.
+    Medium(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -35,7 +37,7 @@ pub struct Spot<const D: usize> {
     value: f64,
     function: Function,
     /// The L2 norm of what a miss of 1 at the spot's peak leaves out of the solution.
-    effect: f64,
+    pub(super) effect: f64,
 }
 
 /// The narrow ones among a function's peaks, for nodes with some spacing.
@@ -73,7 +75,7 @@ pub(super) fn narrow<const D: usize>(datum: &Datum<'_, D>, peaks: &Peaks<D>, spa
         let volume: f64 =
             (0..D).map(|axis| if cell.length(axis) > 0.0 { width(axis) } else { spacing }).product();
         let gain = match role {
-            Role::Initial | Role::Value => 1.0,
+            Role::Initial | Role::Value | Role::Medium(_) => 1.0,
             Role::Slope => spacing,
             Role::Source => width(D),
         };

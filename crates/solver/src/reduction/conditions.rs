@@ -94,6 +94,9 @@ impl<const D: usize> Reduction<'_, D> {
         let second = given.second_derivative.get(label).and_then(Option::as_ref);
         let is_clamped = matches!(own, Condition::Clamped { .. });
         let name = &self.signature.fields[field];
+        if own.wall().is_some() && self.hidden(field).any(|(_, derivative)| derivative.order() > 0) {
+            return Some(format!("cannot be a wall, since the equation has a derivative of {name} above the second"));
+        }
         let Some((_, mut curvature)) = self.hidden(field).find(|(_, derivative)| derivative.order() == 2)
         else {
             return (is_clamped || second.is_some()).then(|| {
@@ -177,6 +180,9 @@ impl<const D: usize> Reduction<'_, D> {
 
 /// A condition of the same kind, with other data. A Robin condition keeps its coefficient.
 pub(super) fn with_data(condition: &Condition, change: impl Fn(&Function) -> Function) -> Condition {
+    if let Some(data) = condition.wall() {
+        return Condition::Wall(change(data));
+    }
     assemble(condition.value().map(&change), condition.slope().map(&change), condition.robin().cloned())
 }
 

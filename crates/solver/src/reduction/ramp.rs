@@ -67,7 +67,7 @@ impl<const D: usize> Reduction<'_, D> {
         let (old_value, old_slope) = match before {
             Before::Time(earlier) => {
                 let then = |data: Option<&Function>| data.map(|data| data.frozen_at(earlier));
-                (then(condition.value()), then(condition.slope()))
+                (then(condition.value().or(condition.wall())), then(condition.slope()))
             }
             Before::Initial { .. } => {
                 let initial = self.initial(stem)?;
@@ -83,6 +83,9 @@ impl<const D: usize> Reduction<'_, D> {
                     .unwrap_or(0.0)
             }))
         };
+        if let Some(data) = rate(condition.wall(), old_value.clone()) {
+            return Ok(Condition::Wall(data));
+        }
         Ok(assemble(
             rate(condition.value(), old_value),
             rate(condition.slope(), old_slope),

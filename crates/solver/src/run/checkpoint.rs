@@ -5,6 +5,7 @@
 //! array that is unknown here is ignored.
 
 use super::calm::Mood;
+use super::limits::Breach;
 use super::progress::{Progress, Resolution};
 use crate::sides::Side;
 use crate::{Errors, SolverError, State};
@@ -68,6 +69,11 @@ impl<const D: usize> Progress<D> {
             ("calm_wait", Later, &mut self.calm.wait),
             ("calm_since", Later, &mut self.calm.since),
             ("missed", Later, &mut self.missed),
+            ("breaches", Later, &mut self.breaches),
+            ("envelope_highest", Later, &mut self.envelope.highest),
+            ("envelope_lowest", Later, &mut self.envelope.lowest),
+            ("envelope_recent", Later, &mut self.envelope.recent),
+            ("envelope_times", Later, &mut self.envelope.times),
         ]
     }
 
@@ -184,6 +190,18 @@ impl Stored for Errors {
     fn read(&mut self, numbers: &mut dyn Iterator<Item = f64>) -> Option<()> {
         let norms = [&mut self.l2, &mut self.linf, &mut self.l2_integral, &mut self.linf_integral];
         norms.into_iter().try_for_each(|norm| norm.read(numbers))
+    }
+}
+
+impl Stored for Breach {
+    fn write(&self, numbers: &mut Vec<f64>) {
+        self.time.write(numbers);
+        self.point.write(numbers);
+    }
+
+    fn read(&mut self, numbers: &mut dyn Iterator<Item = f64>) -> Option<()> {
+        self.time.read(numbers)?;
+        self.point.read(numbers)
     }
 }
 

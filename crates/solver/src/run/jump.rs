@@ -108,6 +108,8 @@ impl<const D: usize> Run<D> {
             let mut frozen = self.freeze(t)?;
             impulses.into_iter().try_for_each(|impulse| impulse.apply(&mut frozen, y))?;
         }
+        // What a ramp leaves of a flow through a wall is no more than the error of the elements.
+        self.operator.impose_walls(t, y);
         self.operator.update_jumps(t, y)
     }
 

@@ -9,7 +9,7 @@ use crate::stages::metric::interpolation_error;
 use crate::stages::movement::moved;
 use crate::stages::predict::nodal_rate;
 use crate::stages::rescale::{Rescaling, Target, rescale};
-use crate::{Form, Step, phase, sides};
+use crate::{Form, SolverError, Step, phase, sides};
 use undular_fem::FemError;
 use undular_metric::Curvature;
 use undular_radau::Accepted;
@@ -28,18 +28,23 @@ impl<const D: usize> Run<D> {
         &mut self,
         velocity: Option<&[[f64; D]]>,
         accepted: &Accepted,
-    ) -> Result<Step, FemError> {
+    ) -> Result<Step, SolverError> {
         let _entered = tracing::info_span!("measure").entered();
+        let failed = SolverError::evaluation(self.time());
         let dt = accepted.span;
         let new_mesh = velocity.map(|velocity| moved(&self.now.mesh, velocity, dt));
         if let Some(mesh) = &new_mesh {
             self.meter.set_mesh(mesh);
         }
-        let is_closed = self.is_closed(dt)?;
+        let is_closed = self.is_closed(dt).map_err(&failed)?;
         let rescales =
             is_closed && self.settings.form == Form::Conservative && !self.now.ledger.is_exhausted();
-        let rescaling = if rescales { self.rescale_trial()? } else { None };
-        let invariants = self.meter.invariants(self.trial.time, &self.trial.y[self.layout.u_block()])?;
+        let rescaling = if rescales { self.rescale_trial().map_err(&failed)? } else { None };
+        let inspection = self.meter.inspect(self.trial.time, &self.trial.y[self.layout.u_block()]).map_err(&failed)?;
+        if let Some(cause) = self.fatal_breach(new_mesh.as_ref().unwrap_or(&self.now.mesh), &inspection) {
+            self.meter.set_mesh(&self.now.mesh);
+            return Err(SolverError::Failed { time: self.time(), cause });
+        }
 
         let still_range = self.still_range();
         let now = &mut self.now;
@@ -58,16 +63,20 @@ impl<const D: usize> Run<D> {
         now.steps += 1;
         now.rejected += accepted.rejected;
         now.min_element_size = now.min_element_size.min(min_element_size);
-        now.ledger.record(&invariants, is_closed, rescaling);
+        now.ledger.record(&inspection.invariants, is_closed, rescaling);
+        self.note_breaches(&inspection);
+        self.watch_envelope();
         self.watch_sides();
         self.watch_spots(self.trial.time);
+        let invariants = inspection.invariants;
         Ok(Step { time: self.time(), size: dt, rejected: accepted.rejected, min_element_size, invariants })
     }
 
-    /// Whether nothing entered in the trial step: no source, and all sides periodic or held at zero.
+    /// Whether nothing entered in the trial step: no source, and all sides periodic, walls, or held at zero.
     fn is_closed(&mut self, dt: f64) -> Result<bool, FemError> {
         let is_held = |label: usize| {
-            self.problem.evolving().iter().all(|field| field.boundary[label].value().is_some())
+            let mut conditions = self.problem.evolving().iter().map(|field| &field.boundary[label]);
+            conditions.all(|condition| condition.value().or(condition.wall()).is_some())
         };
         let is_walled = self.now.mesh.facets().iter().all(|facet| facet.periodic || is_held(facet.label));
         if self.problem.has_source() || !is_walled {

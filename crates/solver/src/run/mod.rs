@@ -5,10 +5,12 @@
 mod calm;
 mod checkpoint;
 mod compare;
+mod envelope;
 mod extrema;
 mod growth;
 mod health;
 mod jump;
+mod limits;
 mod measure;
 mod probes;
 mod progress;
@@ -31,6 +33,7 @@ use progress::Progress;
 use std::sync::{Arc, OnceLock};
 use undular_fem::{Layout, Meter, Operator, Scheme, Space};
 use undular_linalg::Ordering;
+use undular_mesh::Mesh;
 use undular_metric::{Curvature, Recovery};
 use undular_mmpde::Mover;
 
@@ -53,6 +56,8 @@ pub struct Run<const D: usize> {
     /// The fields that results show.
     shown: Vec<usize>,
     survey: Survey<D>,
+    /// The mesh as it would be if it did not move.
+    reference: Mesh<D>,
     /// The vertices that are pinned where the coefficients jump.
     interfaces: Vec<usize>,
     /// The order in which every linear system eliminates the elements.
@@ -113,14 +118,9 @@ impl<const D: usize> Run<D> {
     /// The curvature of the present solution.
     fn curvature(&self) -> Curvature<D> {
         let recovery = self.recovery.get_or_init(|| Recovery::new(&self.now.mesh));
-        metric::curvature(
-            recovery,
-            &self.now.mesh,
-            &self.space,
-            self.u(),
-            &ranges(self.u(), 0.0),
-            &self.interfaces,
-        )
+        let mesh = &self.now.mesh;
+        let (rows, sizes) = metric::with_media(self.u(), ranges(self.u(), 0.0), &self.problem.media, mesh, &self.space);
+        metric::curvature(recovery, mesh, &self.space, rows.view(), &sizes, &self.interfaces)
     }
 
     /// Whether the domain has no boundary.

@@ -1,6 +1,8 @@
 //! All that changes during a run. `checkpoint.rs` stores it.
 
 use super::calm::Calm;
+use super::envelope::Envelope;
+use super::limits::Breach;
 use crate::sides::Side;
 use crate::stages::integrate::Solution;
 use crate::stages::rescale::Rescaling;
@@ -48,6 +50,9 @@ pub struct Progress<const D: usize> {
     pub missed: Vec<f64>,
     /// `[field][label]`, for the fields that evolve.
     pub sides: Vec<Side>,
+    /// For each of the equation's limits.
+    pub breaches: Vec<Breach>,
+    pub envelope: Envelope,
 }
 
 /// The equation's invariants through the run.
@@ -79,7 +84,7 @@ pub struct Resolution {
 
 impl<const D: usize> Progress<D> {
     /// Zeros, in the shapes that a problem needs.
-    pub fn blank(problem: &Problem, mesh: &Mesh<D>, unknowns: usize) -> Self {
+    pub fn blank(problem: &Problem, mesh: &Mesh<D>, unknowns: usize, envelope_points: usize) -> Self {
         Self {
             solution: Solution { time: 0.0, y: vec![0.0; unknowns], rate: vec![0.0; unknowns] },
             mesh: mesh.clone(),
@@ -103,6 +108,8 @@ impl<const D: usize> Progress<D> {
             unresolved_time: 0.0,
             missed: vec![0.0; problem.fields.len()],
             sides: vec![Side::Unwatched; problem.evolving().len() * mesh.labels().len()],
+            breaches: vec![Breach { time: None, point: vec![0.0; D] }; problem.equation.features().limits.len()],
+            envelope: Envelope::blank(envelope_points),
         }
     }
 }

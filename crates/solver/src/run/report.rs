@@ -4,6 +4,21 @@ use super::Run;
 use super::extrema::peak;
 use crate::{FieldReport, Frame, InvariantReport, Report, Snapshot, State, Step};
 use std::sync::Arc;
+use undular_fem::Space;
+use undular_mesh::Mesh;
+
+/// A frame with these values at the equispaced points.
+pub fn frame_of<const D: usize>(time: f64, mesh: &Mesh<D>, space: &Space<D>, values: Vec<Vec<f64>>) -> Frame {
+    Frame {
+        time,
+        dim: D,
+        degree: space.degree(),
+        vertex_count: mesh.vertices().len(),
+        points: space.equispaced_points(mesh).into_flattened(),
+        cells: space.cells().to_vec(),
+        values,
+    }
+}
 
 impl<const D: usize> Run<D> {
     pub fn state(&self) -> State {
@@ -15,15 +30,8 @@ impl<const D: usize> Run<D> {
         let mesh = self.now.mesh.clone();
         let space = Arc::clone(&self.space);
         let fields: Vec<Vec<f64>> = self.shown_fields().map(<[f64]>::to_vec).collect();
-        Snapshot(Box::new(move || Frame {
-            time,
-            dim: D,
-            degree: space.degree(),
-            vertex_count: mesh.vertices().len(),
-            points: space.equispaced_points(&mesh).into_flattened(),
-            cells: space.cells().to_vec(),
-            values: fields.iter().map(|field| space.to_equispaced(field)).collect(),
-        }))
+        let values = move |space: &Space<D>| fields.iter().map(|field| space.to_equispaced(field)).collect();
+        Snapshot(Box::new(move || frame_of(time, &mesh, &space, values(&space))))
     }
 
     /// The present state, as a step of no length.

@@ -7,7 +7,7 @@ use crate::data::{Interfaces, Survey};
 use crate::frozen::FrozenSystem;
 use crate::method::Method;
 use crate::stages::impulse::Before;
-use crate::stages::integrate::stepper;
+use crate::stages::integrate::{Discretisation, stepper};
 use crate::start::{self, Adapter};
 use crate::{Function, MeshMode, Problem, Settings, SolverError, State, reduction};
 use std::sync::{Arc, OnceLock};
@@ -62,7 +62,9 @@ impl<const D: usize> Run<D> {
         let method = Method::new(settings, D);
         let survey = Survey::new(problem, mesh, settings.degree, settings.end, method.rtol);
         let interfaces = Interfaces::find(problem, mesh, settings.end, survey.size);
-        let mesh = &interfaces.mesh;
+        let mut sliding = if settings.mesh == MeshMode::Moving { problem.wall_vertices(mesh) } else { Vec::new() };
+        sliding.retain(|vertex| interfaces.vertices.binary_search(vertex).is_err());
+        let mesh = &interfaces.mesh.with_sliding(&sliding);
         let ordering = order_elements(mesh);
         let space = Arc::new(Space::new(mesh, settings.degree));
         let scheme = settings.scheme(problem);
@@ -78,8 +80,9 @@ impl<const D: usize> Run<D> {
         };
         let has_exact = problem.fields.iter().any(|field| field.exact.is_some());
         let new_meter = if has_exact { Meter::new } else { Meter::for_integrals };
-        let shown = problem.equation.signature().shown_fields();
-        let now = Progress::blank(problem, mesh, operator.unknowns());
+        let envelope_points = if settings.envelope { space.equispaced_points(mesh).len() } else { 0 };
+        let now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
+        let system = Discretisation { problem, scheme, mesh, space: &space, ordering: &ordering, operator: &operator };
         Ok(Self {
             problem: problem.clone(),
             settings: settings.clone(),
@@ -87,8 +90,9 @@ impl<const D: usize> Run<D> {
             scheme,
             layout: operator.layout(),
             meter: new_meter(mesh, &space, equation()),
-            stepper: stepper(settings.integrator, scheme, &space, &ordering, &operator, &shown, method.rtol),
-            shown,
+            stepper: stepper(settings.integrator, system, method.rtol),
+            shown: problem.equation.signature().shown_fields(),
+            reference: mesh.clone(),
             recovery: OnceLock::new(),
             trial: now.solution.clone(),
             survey,
@@ -129,6 +133,7 @@ impl<const D: usize> Run<D> {
     fn set_first_values(&mut self) -> Result<(), SolverError> {
         let interpolant = start::interpolate(&self.problem, &self.now.mesh, &self.space)?;
         self.layout.u_mut(&mut self.now.solution.y).assign(&interpolant);
+        self.check_first_limits()?;
         start::check_posedness(&self.problem, &self.now.mesh, &self.space, interpolant.view())?;
         start::guess_constraints(
             &self.problem,
@@ -183,12 +188,15 @@ impl<const D: usize> Run<D> {
 
     fn take_first_figures(&mut self) -> Result<(), FemError> {
         let u = &self.now.solution.y[self.layout.u_block()];
-        self.now.ledger = Ledger::starting_at(self.meter.invariants(0.0, u)?);
+        let inspection = self.meter.inspect(0.0, u)?;
+        self.now.ledger = Ledger::starting_at(inspection.invariants.clone());
         if let Some(mass) = self.problem.conserved("mass") {
             let magnitudes: Vec<f64> = u.iter().map(|value| value.abs()).collect();
             self.now.ledger.gross_mass = self.meter.invariants(0.0, &magnitudes)?[mass];
         }
         self.now.min_element_size = self.now.mesh.min_volume();
+        self.note_breaches(&inspection);
+        self.watch_envelope();
         self.watch_sides();
         self.watch_spots(f64::NEG_INFINITY);
         Ok(())

@@ -74,7 +74,7 @@ impl<const D: usize> Run<D> {
             self.operator.set_mesh(&self.now.mesh, Some(velocity));
         }
         let accepted = self.integrate(plan.dt, stop)?;
-        let step = self.accept(velocity, &accepted).map_err(&failed)?;
+        let step = self.accept(velocity, &accepted)?;
 
         self.choose_next_step(&accepted, &plan);
         Ok(step)
@@ -167,7 +167,7 @@ impl<const D: usize> Run<D> {
                 None => {}
             }
         }
-        Ok(())
+        frozen.impose_walls(&mut self.now.solution.y, self.layout, is_two_field)
     }
 
     /// The filter for a step of length `dt`, unless it is switched off.

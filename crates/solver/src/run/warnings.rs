@@ -39,6 +39,7 @@ impl<const D: usize> Run<D> {
         }
         remarks.symptoms.extend(self.resolution_warning());
         remarks.warnings.extend((0..self.now.sides.len()).filter_map(|index| self.side_warning(index)));
+        remarks.warnings.extend(self.limit_warnings());
         if self.now.started_with_jump {
             remarks.notes.push(
                 "the boundary data differ from the initial values; the result is the limit of a fast ramp between them"

@@ -9,6 +9,7 @@
 //! ```
 
 use crate::frozen::FrozenSystem;
+use crate::sizes::inner;
 use undular_fem::FemError;
 use undular_mesh::Mesh;
 
@@ -77,8 +78,4 @@ impl Filter {
         }
         Ok(())
     }
-}
-
-fn inner(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -45,9 +45,12 @@ impl Impulse {
         t: f64,
     ) -> Result<Self, FemError> {
         let given = &problem.fields[field];
+        let is_scalar = !problem.equation.features().vectors.iter().any(|&first| (first..first + D).contains(&field));
+        let level = Function::constant(0.0);
         let slope_change = |facet: &Facet, point: [f64; D]| {
             let condition = &given.boundary[facet.label];
-            let Some(data) = condition.slope() else { return 0.0 };
+            let on_wall = condition.wall().filter(|_| is_scalar).map(|_| &level);
+            let Some(data) = condition.slope().or(on_wall) else { return 0.0 };
             let slope = data.at(&[point], t)[0];
             let change = match before {
                 Before::Time(earlier) => slope - data.at(&[point], earlier)[0],

@@ -1,8 +1,9 @@
 //! Metric: from the solution's curvature to the size and shape of element that is wanted at each vertex.
 
+use crate::Function;
 use crate::method::Method;
 use crate::sizes::magnitude;
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, Axis, CowArray, Ix2, aview1};
 use undular_fem::Space;
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, dot, eigen, from_eigen, product, trace};
@@ -23,6 +24,28 @@ const SMALLEST_EDGE: f64 = 1e-6;
 const ROUND_OFF: f64 = 1e-15;
 /// Each derivative magnifies round-off by about this factor over the element's size.
 const MAGNIFICATION: f64 = 10.0;
+
+/// The fields of `u[[field, dof]]` and their sizes, each followed by those of the media. A medium's size is its magnitude,
+/// not its range: a bed that hardly varies hardly matters.
+pub fn with_media<'a, const D: usize>(
+    u: ArrayView2<'a, f64>,
+    mut sizes: Vec<f64>,
+    media: &[Function],
+    mesh: &Mesh<D>,
+    space: &Space<D>,
+) -> (CowArray<'a, f64, Ix2>, Vec<f64>) {
+    if media.is_empty() {
+        return (u.into(), sizes);
+    }
+    let points = space.points(mesh);
+    let mut rows = u.to_owned();
+    for medium in media {
+        let values = space.to_field(&medium.at(&points, 0.0));
+        sizes.push(magnitude(&values).max(f64::MIN_POSITIVE));
+        rows.push(Axis(0), aview1(&values)).expect("each field has one value for each dof");
+    }
+    (rows.into(), sizes)
+}
 
 /// The curvature of all fields of `u[[field, dof]]` together, each divided by its size. `interfaces` are
 /// the vertices that are pinned where the coefficients jump.

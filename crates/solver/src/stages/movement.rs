@@ -60,7 +60,11 @@ pub fn fitted_mesh<const D: usize>(mover: &mut Mover<D>, mesh: &Mesh<D>, metric:
 /// from its periodic twin.
 pub fn displacement<const D: usize>(from: &Mesh<D>, to: &Mesh<D>) -> Vec<[f64; D]> {
     let way = |vertex: usize| difference(&to.vertices()[vertex], &from.vertices()[vertex]);
-    (0..from.vertices().len()).map(|vertex| from.freedom(vertex).allow(&way(from.twin(vertex)))).collect()
+    let allowed = |vertex: usize| match from.slides_on_curve(vertex) {
+        true => way(vertex),
+        false => from.freedom(vertex).allow(&way(from.twin(vertex))),
+    };
+    (0..from.vertices().len()).map(allowed).collect()
 }
 
 /// Each vector times a factor.

@@ -6,7 +6,7 @@ use super::values::interpolate;
 use crate::data::Spot;
 use crate::method::Method;
 use crate::sizes::ranges;
-use crate::stages::metric::{curvature, metric};
+use crate::stages::metric::{curvature, metric, with_media};
 use crate::stages::movement::{displacement, fitted_mesh, moved};
 use crate::{Problem, SolverError};
 use undular_fem::Space;
@@ -73,14 +73,18 @@ impl<const D: usize> Adapter<'_, D> {
     /// Adapts a mesh to the initial values, which are sampled afresh until it settles.
     fn adapt(&mut self, problem: &Problem, mut mesh: Mesh<D>) -> Result<Mesh<D>, SolverError> {
         let space = self.space;
-        let mut landmarks =
-            Landmarks::search(problem, &mesh, space, interpolate(problem, &mesh, space)?.view());
+        let sample = |mesh: &Mesh<D>| {
+            let u = interpolate(problem, mesh, space)?;
+            let (rows, sizes) = with_media(u.view(), ranges(u.view(), 0.0), &problem.media, mesh, space);
+            Ok::<_, SolverError>((rows.into_owned(), sizes))
+        };
+        let mut landmarks = Landmarks::search(problem, &mesh, space, sample(&mesh)?.0.view());
         landmarks.add_spots(problem, self.spots);
         let mut last_change = f64::INFINITY;
         let mut setbacks = 0;
         for _ in 0..MOST_ROUNDS {
-            let u = interpolate(problem, &mesh, space)?;
-            let sizes: Vec<f64> = ranges(u.view(), 0.0)
+            let (u, sizes) = sample(&mesh)?;
+            let sizes: Vec<f64> = sizes
                 .iter()
                 .zip(&landmarks.ranges)
                 .map(|(seen, true_range)| seen.max(*true_range))

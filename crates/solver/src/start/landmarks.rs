@@ -1,8 +1,8 @@
 //! Finding what the first mesh misses.
 
-use crate::Problem;
 use crate::data::{Role, Spot};
 use crate::sizes::extremes;
+use crate::{Function, Problem};
 use ndarray::{ArrayView1, ArrayView2};
 use std::array::from_fn;
 use undular_fem::Space;
@@ -47,11 +47,13 @@ impl<const D: usize> Landmarks<D> {
             .collect();
 
         let mut found = Self { landmarks: Vec::new(), ranges: Vec::new() };
-        for (field, data) in problem.evolving().iter().enumerate() {
-            let values = data.initial.at(&points, 0.0);
+        for (field, function) in functions(problem).enumerate() {
+            let values = function.at(&points, 0.0);
             let (low, high) = extremes(values.iter().copied().filter(|value| value.is_finite()));
-            found.ranges.push((high - low).max(0.0));
-            let least_miss = MISS * (high - low) + ROUND_OFF * high.abs();
+            let is_medium = field >= problem.evolving().len();
+            let size = if is_medium { high.max(-low) } else { high - low };
+            found.ranges.push(size.max(0.0));
+            let least_miss = MISS * size + ROUND_OFF * high.abs();
             for (element, values) in values.chunks_exact(lattice.len()).enumerate() {
                 let nodal = nodal_values(space, u.row(field), element);
                 let misses = values
@@ -73,9 +75,14 @@ impl<const D: usize> Landmarks<D> {
 
     /// Adds the narrow spots of the initial values, which may be too narrow for the lattice too.
     pub fn add_spots(&mut self, problem: &Problem, spots: &[Spot<D>]) {
-        for &Spot { field, point, .. } in spots.iter().filter(|spot| spot.role == Role::Initial) {
+        for &Spot { role, field, point, .. } in spots {
+            let field = match role {
+                Role::Initial => field,
+                Role::Medium(index) => problem.evolving().len() + index,
+                Role::Source | Role::Value | Role::Slope => continue,
+            };
             // The initial values may have been rounded since the spot was found.
-            let value = problem.fields[field].initial.at(&[point], 0.0)[0];
+            let value = functions(problem).nth(field).map_or(0.0, |function| function.at(&[point], 0.0)[0]);
             self.ranges[field] = self.ranges[field].max(value.abs());
             self.landmarks.push(Landmark { field, point, value, element: 0 });
         }
@@ -103,6 +110,11 @@ impl<const D: usize> Landmarks<D> {
         }
         all_seen
     }
+}
+
+/// The initial values of the fields that evolve, and then the media. Here all of them count as fields.
+fn functions(problem: &Problem) -> impl Iterator<Item = &Function> {
+    problem.evolving().iter().map(|field| &field.initial).chain(&problem.media)
 }
 
 /// About `count` evenly spaced points of the unit simplex.

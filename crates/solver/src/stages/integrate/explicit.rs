@@ -1,11 +1,11 @@
 //! The semi-discrete system solved for its rates, for an explicit method.
 
+use super::stage_constraints::StageConstraints;
 use super::tsitouras::Tsitouras;
-use super::{Solution, Stepper, Tolerance};
-use crate::inertia::{InertiaSolver, solve_for_rates, subtract_energy_solutions};
+use super::{Discretisation, Solution, Stepper, Tolerance};
+use crate::inertia::{InertiaSolver, VectorSolver, solve_for_rates, subtract_energy_solutions};
 use crate::phase;
-use undular_fem::{FemError, HIGHEST_DEGREE, Operator, Scheme, Space};
-use undular_linalg::Ordering;
+use undular_fem::{FemError, HIGHEST_DEGREE, Operator, Scheme};
 use undular_mesh::algebra::dot;
 use undular_mesh::{Mesh, Simplex};
 use undular_radau::Attempt;
@@ -26,28 +26,30 @@ pub struct Explicit {
 /// The right side of `y' = g(t, y)`.
 struct RateSystem {
     scheme: Scheme,
+    /// For the fields that are solved one by one, and for the vectors that walls tie together.
     energies: Vec<InertiaSolver>,
+    vectors: Vec<VectorSolver>,
     /// In the two-field scheme.
     mass: Option<InertiaSolver>,
+    constraints: Option<StageConstraints>,
     residual: Vec<f64>,
 }
 
 impl Explicit {
-    pub fn new<const D: usize>(
-        scheme: Scheme,
-        space: &Space<D>,
-        ordering: &Ordering,
-        operator: &Operator<D>,
-        rtol: f64,
-    ) -> Self {
+    pub fn new<const D: usize>(discretisation: Discretisation<'_, D>, rtol: f64) -> Self {
+        let Discretisation { problem, scheme, space, ordering, operator, .. } = discretisation;
+        let tied = if operator.has_slanted_walls() { &problem.equation.features().vectors[..] } else { &[] };
         let mut energies = InertiaSolver::energies(space, ordering, operator);
+        energies.retain(|energy| !tied.iter().any(|&first| (first..first + D).contains(&energy.field())));
         if scheme == Scheme::Fixed && D > 1 && SOLVE_SHARE * rtol > f64::from(f32::EPSILON) {
             energies.iter_mut().for_each(|energy| energy.allow_error(space, SOLVE_SHARE * rtol));
         }
         let system = RateSystem {
             scheme,
             energies,
+            vectors: tied.iter().map(|&first| VectorSolver::new(operator, ordering, first)).collect(),
             mass: (scheme == Scheme::TwoField).then(|| InertiaSolver::mass(space, ordering, None)),
+            constraints: problem.has_constraints().then(|| StageConstraints::new(discretisation)),
             residual: vec![0.0; operator.unknowns()],
         };
         Self { degree: space.degree(), pair: Tsitouras::new(operator.unknowns()), system }
@@ -59,35 +61,59 @@ impl RateSystem {
     fn evaluate<const D: usize>(
         &mut self,
         operator: &mut Operator<D>,
+        tolerance: &Tolerance,
         t: f64,
         y: &mut [f64],
         rate: &mut [f64],
     ) -> Result<(), FemError> {
-        let Self { scheme, energies, mass, residual } = self;
         rate.fill(0.0);
-        let Some(mass) = mass else {
-            // K u̇ = −R(t, u, 0), with the rates of the prescribed values on the right side.
+        if self.scheme == Scheme::TwoField {
+            self.complete_u(operator, t, y)?;
+        } else {
             phase!("residual", {
                 operator.update_jumps(t, y)?;
                 operator.add_boundary_rates(t, rate)?;
-                operator.load(t, y, residual)?;
             });
-            // On a fixed mesh the first factors serve for ever.
-            let matrix_time = if *scheme == Scheme::Fixed { 0.0 } else { t };
-            return solve_for_rates(energies, operator, matrix_time, residual, rate);
-        };
-        // First u from K u = M v, and then M v̇ = −R(t, y, 0).
+        }
+        let Self { scheme, energies, vectors, mass, constraints, residual } = self;
+        match constraints {
+            Some(constraints) => constraints.solve(operator, tolerance, t, y, residual)?,
+            None => phase!("residual", operator.load(t, y, residual))?,
+        }
+        let layout = operator.layout();
+        if let Some(mass) = mass {
+            // M v̇ = −R(t, y, 0)
+            return (0..layout.evolving_fields()).try_for_each(|field| {
+                let v = layout.auxiliary_of(field);
+                mass.subtract_solution(operator, t, &mut residual[v.clone()], &mut rate[v])
+            });
+        }
+        // K u̇ = −R(t, u, 0), with the rates of the prescribed values on the right side. On a fixed mesh the first factors
+        // serve for ever.
+        let matrix_time = if *scheme == Scheme::Fixed { 0.0 } else { t };
+        solve_for_rates(energies, operator, matrix_time, residual, rate)?;
+        if !vectors.is_empty() {
+            operator.constrain_rates(t, y, rate, residual);
+        }
+        for vector in vectors {
+            rate[vector.block()].fill(0.0);
+            vector.subtract_solution(operator, matrix_time, residual, rate)?;
+        }
+        Ok(())
+    }
+
+    /// `u` from `K u = M v`.
+    fn complete_u<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64, y: &mut [f64]) -> Result<(), FemError> {
+        let Self { energies, vectors, residual, .. } = self;
         phase!("residual", {
             operator.boundary_values(t, |unknown, value| y[unknown] = value)?;
             operator.load(t, y, residual)?;
         });
         subtract_energy_solutions(energies, operator, t, residual, y)?;
-        phase!("residual", operator.load(t, y, residual))?;
-        let layout = operator.layout();
-        (0..layout.evolving_fields()).try_for_each(|field| {
-            let v = layout.auxiliary_of(field);
-            mass.subtract_solution(operator, t, &mut residual[v.clone()], &mut rate[v])
-        })
+        if !vectors.is_empty() {
+            operator.constrain(t, y, residual)?;
+        }
+        vectors.iter_mut().try_for_each(|vector| vector.subtract_solution(operator, t, residual, y))
     }
 }
 
@@ -114,18 +140,26 @@ impl<const D: usize> Stepper<D> for Explicit {
         to: &mut Solution,
     ) -> Result<Attempt, FemError> {
         let Self { pair, system, .. } = self;
+        if let Some(constraints) = &mut system.constraints {
+            constraints.begin(operator, from, dt)?;
+        }
         if system.scheme == Scheme::Fixed && from.time > 0.0 {
             // The last stage of one step is the first of the next, unless the mesh's velocity has changed.
             pair.first_rate().copy_from_slice(&from.rate);
         } else {
             if system.scheme != Scheme::Fixed {
                 system.energies.iter_mut().chain(&mut system.mass).for_each(InertiaSolver::forget);
+                system.vectors.iter_mut().for_each(VectorSolver::forget);
             }
             to.y.copy_from_slice(&from.y);
-            system.evaluate(operator, from.time, &mut to.y, pair.first_rate())?;
+            system.evaluate(operator, tolerance, from.time, &mut to.y, pair.first_rate())?;
         }
-        pair.step(from.time, dt, &from.y, &mut to.y, |t, y, rate| system.evaluate(operator, t, y, rate))?;
+        pair.step(from.time, dt, &from.y, &mut to.y, |t, y, rate| system.evaluate(operator, tolerance, t, y, rate))?;
         to.rate.copy_from_slice(pair.last_rate());
+        if let Some(constraints) = &system.constraints {
+            to.rate[operator.layout().constraint_block()].copy_from_slice(constraints.rates());
+        }
+        operator.impose_walls(from.time + dt, &mut to.y);
         // Boundary values that were integrated from their rates are now set, and what they missed is an error.
         operator.boundary_values(from.time + dt, |unknown, value| {
             pair.error[unknown] = to.y[unknown] - value;

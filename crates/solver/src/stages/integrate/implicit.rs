@@ -1,9 +1,10 @@
 //! The semi-discrete system as a DAE for Radau IIA.
 
 use super::{Solution, Stepper, Tolerance};
-use crate::phase;
+use crate::constraints::analyse;
+use crate::{Problem, phase};
 use undular_fem::{FemError, Operator};
-use undular_linalg::{Complex64, Factors, Ordering, Symbolic, Symmetry};
+use undular_linalg::{Complex64, Factors, Ordering};
 use undular_radau::{Attempt, Radau, System};
 
 /// Below this many unknowns the real and the complex system share a thread.
@@ -35,23 +36,17 @@ struct Dae<'a, const D: usize> {
 }
 
 impl Implicit {
-    pub fn new<const D: usize>(operator: &Operator<D>, ordering: &Ordering, shown: &[usize]) -> Self {
+    pub fn new<const D: usize>(problem: &Problem, operator: &Operator<D>, ordering: &Ordering) -> Self {
         let pattern = operator.pattern();
-        // The rows of a field that evolves have the mass or the energy matrix on their diagonal. A constraint's need not.
-        let analyse = if operator.layout().constraint_block().is_empty() {
-            Symbolic::condensing
-        } else {
-            Symbolic::new
-        };
-        let symbolic = analyse(&pattern, ordering, Symmetry::General);
+        let symbolic = analyse(problem, &pattern, ordering);
         let newton = Newton {
             by_rate: vec![0.0; pattern.entries()],
             by_value: vec![0.0; pattern.entries()],
             real: symbolic.rough_factors(),
             complex: symbolic.rough_factors(),
         };
-        let watched =
-            shown.iter().copied().filter(|&field| field >= operator.layout().evolving_fields()).collect();
+        let mut watched = problem.equation.signature().shown_fields();
+        watched.retain(|&field| field >= operator.layout().evolving_fields());
         Self { radau: Radau::new(pattern.unknowns()), newton, watched }
     }
 }

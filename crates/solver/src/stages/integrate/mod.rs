@@ -1,13 +1,15 @@
 //! Integrate: one step in time of the semi-discrete system, by either method.
 
+mod anderson;
 mod explicit;
 mod implicit;
+mod stage_constraints;
 mod tolerance;
 mod tsitouras;
 
 pub use tolerance::Tolerance;
 
-use crate::Integrator;
+use crate::{Integrator, Problem};
 use explicit::Explicit;
 use implicit::Implicit;
 use undular_fem::{FemError, Operator, Scheme, Space};
@@ -43,18 +45,25 @@ pub trait Stepper<const D: usize>: Send + Sync {
     }
 }
 
-/// The method of that name. `shown` are the fields that results show.
+/// A problem in space, for which a method in time is to be made.
+#[derive(Clone, Copy)]
+pub struct Discretisation<'a, const D: usize> {
+    pub problem: &'a Problem,
+    pub scheme: Scheme,
+    pub mesh: &'a Mesh<D>,
+    pub space: &'a Space<D>,
+    pub ordering: &'a Ordering,
+    pub operator: &'a Operator<D>,
+}
+
+/// The method of that name.
 pub fn stepper<const D: usize>(
     integrator: Integrator,
-    scheme: Scheme,
-    space: &Space<D>,
-    ordering: &Ordering,
-    operator: &Operator<D>,
-    shown: &[usize],
+    system: Discretisation<'_, D>,
     rtol: f64,
 ) -> Box<dyn Stepper<D>> {
     match integrator {
-        Integrator::Radau => Box::new(Implicit::new(operator, ordering, shown)),
-        Integrator::Explicit => Box::new(Explicit::new(scheme, space, ordering, operator, rtol)),
+        Integrator::Radau => Box::new(Implicit::new(system.problem, system.operator, system.ordering)),
+        Integrator::Explicit => Box::new(Explicit::new(system, rtol)),
     }
 }

@@ -6,6 +6,9 @@ use undular_fem::Layout;
 /// A constraint is held to no tighter a tolerance. It may be a high derivative, whose round-off is that large.
 const CONSTRAINT_RTOL: f64 = 1e-7;
 
+/// Rates count as changing the solution by at least this fraction in a step. Those of a steady state are all round-off.
+const SLOWEST_CHANGE: f64 = 0.01;
+
 /// A field's error is its root mean square, in units of `atol + rtol` times that of the field. Empty space
 /// around a wave thins out both alike, and so does not loosen the tolerance.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +31,14 @@ impl Tolerance {
             |field| self.atol + self.rtol * rms(y, field).max(NEGLIGIBLE * largest) + f64::MIN_POSITIVE;
         let squares = (0..fields).map(|field| (rms(error, field) / unit(field)).powi(2));
         (squares.sum::<f64>() / fields as f64).sqrt()
+    }
+
+    /// The same for an error in the block of the constraints, if they are rates in a step of length `dt`.
+    pub fn of_rates(&self, error: &[f64], y: &[f64], dt: f64) -> f64 {
+        let block = self.layout.constraint_block();
+        let size = root_mean_square(&y[..block.start]);
+        let rate = root_mean_square(&y[block]).max(SLOWEST_CHANGE * size / dt);
+        root_mean_square(error) / (self.atol / dt + self.rtol * rate + f64::MIN_POSITIVE)
     }
 
     /// The same for one constraint.

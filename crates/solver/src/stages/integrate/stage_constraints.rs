@@ -1,0 +1,163 @@
+//! Solving the constraints at each stage of an explicit step.
+//!
+//! Their matrix changes with the solution, as that of a water wave does with its height. Factoring it costs many stages,
+//! so the factors of one state serve as the preconditioner of an iteration for all: on a fixed mesh those of the initial
+//! values, and on a moving one those of the step's start.
+
+use super::anderson::Anderson;
+use super::{Discretisation, Solution, Tolerance};
+use crate::constraints::analyse;
+use crate::{phase, start};
+use undular_fem::{FemError, Operator, Scheme};
+use undular_linalg::Factors;
+
+/// The iteration's error may be this fraction of the tolerance.
+const CONVERGED: f64 = 0.3;
+/// After this many iterations, new factors are cheaper than more.
+const MOST_ITERATIONS: usize = 24;
+/// Stages that are closer than this fraction of the step say nothing of how the constraints change.
+const DISTINCT_STAGES: f64 = 0.05;
+
+pub struct StageConstraints {
+    jacobian: Vec<f64>,
+    factors: Factors<f64>,
+    /// On a fixed mesh, the unknowns at which the factors are made, and whether they are those now.
+    anchor: Option<Vec<f64>>,
+    is_anchored: bool,
+    anderson: Anderson,
+    /// The correction of the constraints, their values, and the residual.
+    iterate: Vec<f64>,
+    rows: Vec<f64>,
+    /// The constraints at the last stage, its time, and their rates: the next stage starts from the line through them.
+    last: Solution,
+    dt: f64,
+}
+
+impl StageConstraints {
+    pub fn new<const D: usize>(system: Discretisation<'_, D>) -> Self {
+        let layout = system.operator.layout();
+        let pattern = system.operator.constraint_pattern();
+        // Initial values that are not finite are refused before the first step.
+        let anchor = (system.scheme == Scheme::Fixed).then(|| {
+            let mut y = vec![0.0; layout.unknowns()];
+            if let Ok(u) = start::interpolate(system.problem, system.mesh, system.space) {
+                layout.u_mut(&mut y).assign(&u);
+            }
+            y
+        });
+        let count = pattern.unknowns();
+        Self {
+            jacobian: vec![0.0; pattern.entries()],
+            factors: analyse(system.problem, &pattern, system.ordering).rough_factors(),
+            anchor,
+            is_anchored: false,
+            anderson: Anderson::new(count),
+            iterate: vec![0.0; 2 * count + layout.unknowns()],
+            rows: vec![0.0; layout.unknowns()],
+            last: Solution { time: 0.0, y: vec![0.0; count], rate: vec![0.0; count] },
+            dt: 0.0,
+        }
+    }
+
+    /// Prepares for a step, in a way that depends on no earlier one.
+    pub fn begin<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        from: &Solution,
+        dt: f64,
+    ) -> Result<(), FemError> {
+        let block = operator.layout().constraint_block();
+        self.dt = dt;
+        self.last.time = from.time;
+        self.last.y.copy_from_slice(&from.y[block.clone()]);
+        self.last.rate.copy_from_slice(&from.rate[block]);
+        match self.anchor.clone().filter(|_| !self.is_anchored) {
+            Some(anchor) => self.is_anchored = self.factor(operator, 0.0, &anchor)?,
+            None if self.anchor.is_none() => _ = self.factor(operator, from.time + 0.5 * dt, &from.y)?,
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Returns whether the matrix is regular.
+    fn factor<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64, y: &[f64]) -> Result<bool, FemError> {
+        self.is_anchored = false;
+        phase!("jacobian", operator.constraint_jacobian(t, y, &mut self.jacobian))?;
+        Ok(phase!("factor", self.factors.factor(&[(1.0, &self.jacobian)])).is_ok())
+    }
+
+    /// Solves for the constraints in `y`, and leaves the operator's load there in `load`. If there is no solution the load is
+    /// NaN, which makes the step fail and a shorter one be tried.
+    pub fn solve<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        tolerance: &Tolerance,
+        t: f64,
+        y: &mut [f64],
+        load: &mut [f64],
+    ) -> Result<(), FemError> {
+        let block = operator.layout().constraint_block();
+        let elapsed = t - self.last.time;
+        for (guess, (last, rate)) in y[block.clone()].iter_mut().zip(self.last.y.iter().zip(&self.last.rate)) {
+            *guess = last + elapsed * rate;
+        }
+        let mut is_solved = self.iterate(operator, tolerance, t, y, load)?;
+        if !is_solved && y.iter().all(|value| value.is_finite()) && self.factor(operator, t, y)? {
+            is_solved = self.iterate(operator, tolerance, t, y, load)?;
+        }
+        if !is_solved {
+            load.fill(f64::NAN);
+        }
+        if elapsed > DISTINCT_STAGES * self.dt {
+            for (rate, (now, last)) in self.last.rate.iter_mut().zip(y[block.clone()].iter().zip(&self.last.y)) {
+                *rate = (now - last) / elapsed;
+            }
+        }
+        self.last.y.copy_from_slice(&y[block]);
+        self.last.time = t;
+        Ok(())
+    }
+
+    /// An estimate of the constraints' rates at the last stage.
+    pub fn rates(&self) -> &[f64] {
+        &self.last.rate
+    }
+
+    /// Returns whether it converged. The load is affine in the constraints, or nearly so, and so is combined with them.
+    fn iterate<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        tolerance: &Tolerance,
+        t: f64,
+        y: &mut [f64],
+        load: &mut [f64],
+    ) -> Result<bool, FemError> {
+        let block = operator.layout().constraint_block();
+        let count = block.len();
+        self.anderson.restart();
+        for _ in 0..MOST_ITERATIONS {
+            phase!("residual", operator.load(t, y, load))?;
+            self.rows.copy_from_slice(load);
+            operator.constrain(t, y, &mut self.rows)?;
+            phase!("solve", self.factors.solve(&mut self.rows[block.clone()]));
+            self.iterate[..count].copy_from_slice(&self.rows[block.clone()]);
+            self.iterate[count..2 * count].copy_from_slice(&y[block.clone()]);
+            self.iterate[2 * count..].copy_from_slice(load);
+            self.anderson.combine(&mut self.iterate);
+
+            let (correction, rest) = self.iterate.split_at(count);
+            let (values, combined_load) = rest.split_at(count);
+            for (y, (value, correction)) in y[block.clone()].iter_mut().zip(values.iter().zip(correction)) {
+                *y = value - correction;
+            }
+            let error = tolerance.of_rates(correction, y, self.dt);
+            if error <= CONVERGED {
+                load.copy_from_slice(combined_load);
+                return Ok(true);
+            } else if !error.is_finite() {
+                break;
+            }
+        }
+        Ok(false)
+    }
+}
