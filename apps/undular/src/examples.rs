@@ -37,6 +37,10 @@ pub const ALL: &[Example] = &[
     example!("symmetric-rlw"),
     example!("zk-bbm"),
     example!("l-shape", "l-shape.msh"),
+    example!("dingemans"),
+    example!("whalin"),
+    example!("favre"),
+    example!("harbour", "harbour.msh"),
 ];
 
 pub fn find(name: &str) -> Option<&'static Example> {

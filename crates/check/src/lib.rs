@@ -106,6 +106,7 @@ pub fn check(
     Ok(())
 }
 
+/// A parameter that varies in the case has its default here.
 fn rebuild(setup: &Setup, dim: usize) -> Result<Arc<dyn Equation>, Box<dyn std::error::Error>> {
     let parameters: Parameters = serde_json::from_value(serde_json::to_value(&setup.case.parameters)?)?;
     Ok(setup.plugin.build(&parameters, &Context::new(dim).with_constants(setup.case.constants.iter()))?)

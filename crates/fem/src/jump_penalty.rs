@@ -63,6 +63,10 @@ impl<const D: usize> JumpPenalty<D> {
             for corner in 0..=D {
                 let normal = Simplex::corner_gradient(&gradients, corner).map(|inward| -determinant * inward);
                 normals[[element, corner]] = apply(&gradients, &normal);
+                // An edge that slides along a curve sweeps a little, but has no jump.
+                if mesh.neighbour(element, corner).is_none() {
+                    continue;
+                }
                 for q in points_of_facet::<D>(points, corner) {
                     let number = numbers[[element, q]] as usize;
                     let swept = dot(&moves.point(&self.rule.points[q]), &normal).abs();

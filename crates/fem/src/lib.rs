@@ -34,6 +34,7 @@ mod placement;
 mod projection;
 mod quadrature;
 mod scheme;
+mod smoothness;
 mod space;
 mod table;
 mod top_derivatives;
@@ -46,6 +47,7 @@ pub use meter::{Inspection, Meter, Norms, Transport};
 pub use operator::Operator;
 pub use projection::projection_load;
 pub use scheme::{Inertia, Scheme};
+pub use smoothness::SmoothnessPenalty;
 pub use space::{Polynomials, Space};
 
 /// The highest degree of the elements.

@@ -136,7 +136,9 @@ impl Foreign {
     ) -> Result<(), EquationError> {
         let &Batch { len, t, x, state } = batch;
         let holds = |array: &[f64], rows: usize| array.len() >= rows.saturating_mul(len);
-        let fits = holds(x, self.features.position_rows(self.signature.dim)) && holds(state, self.rows()) && holds(out, rows);
+        let fits = holds(x, self.features.position_rows(self.signature.dim))
+            && holds(state, self.rows())
+            && holds(out, rows);
         let function = function.filter(|_| fits).ok_or_else(|| self.wrong_shape())?;
         let batch = abi::Batch { len, t, x: x.as_ptr(), state: state.as_ptr() };
         // SAFETY: `data` is alive, and the arrays have just been found large enough.

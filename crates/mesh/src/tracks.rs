@@ -86,7 +86,8 @@ impl<const D: usize> Mesh<D> {
         topology.is_on_track = vec![false; topology.freedom.len()];
         for track in &tracks {
             for index in 1..track.edges() {
-                let projection = projection_along(&difference(&track.points[index + 1], &track.points[index - 1]));
+                let projection =
+                    projection_along(&difference(&track.points[index + 1], &track.points[index - 1]));
                 topology.freedom[track.vertices[index]] = Freedom { directions: 1, projection };
                 topology.is_on_track[track.vertices[index]] = true;
             }
@@ -119,7 +120,8 @@ impl<const D: usize> Mesh<D> {
         let distance = -at.weight(opposite) * D as f64 * simplex.volume() / length;
         let foot = self.relative_to(at.element, &shifted(&simplex.point(&at.local), -distance, &normal));
         // Beyond a convex vertex, a point is beside neither edge.
-        let is_beside = (0..=D).all(|corner| foot.weight(corner) >= -WIDEST_GAP * distance / length - f64::EPSILON.sqrt());
+        let is_beside = (0..=D)
+            .all(|corner| foot.weight(corner) >= -WIDEST_GAP * distance / length - f64::EPSILON.sqrt());
         (distance <= WIDEST_GAP * length && is_beside).then_some(foot)
     }
 
@@ -133,7 +135,8 @@ impl<const D: usize> Mesh<D> {
             arriving.entry(to).or_default().push((from, facet.label));
         }
         let joint = |(&vertex, arrivals): (&usize, &Vec<(usize, usize)>)| {
-            let (&[(before, label)], &[(after, next_label)]) = (&arrivals[..], &leaving.get(&vertex)?[..]) else {
+            let (&[(before, label)], &[(after, next_label)]) = (&arrivals[..], &leaving.get(&vertex)?[..])
+            else {
                 return None;
             };
             let [first, second] = [difference(&x[vertex], &x[before]), difference(&x[after], &x[vertex])];

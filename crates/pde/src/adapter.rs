@@ -4,8 +4,8 @@ use multiversion::multiversion;
 
 use crate::number::{Block, Dual, LANES, Lanes, Shape};
 use crate::{
-    Batch, Coefficient, Context, Equation, EquationError, Factory, Features, Invariant, Pde, PluginError, Point, Position, Real,
-    Signature, Structure, standard_densities,
+    Batch, Coefficient, Context, Equation, EquationError, Factory, Features, Invariant, Pde, PluginError,
+    Point, Position, Real, Signature, Structure, standard_densities,
 };
 
 impl<P: Pde> Factory for P {
@@ -117,7 +117,9 @@ impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
     }
 
     fn terms(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
-        in_blocks(batch, out, |batch, out| sweep::<P, Lanes, D>(&self.pde, batch, 0, out));
+        in_blocks(batch, out, |batch, out| {
+            sweep::<P, Lanes, D>(&self.pde, batch, 0, self.signature.structure.has_source, out)
+        });
         Ok(())
     }
 
@@ -126,7 +128,7 @@ impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
         in_blocks(batch, out, |batch, out| {
             for (seed, out) in out.chunks_mut(rows * batch.len / LANES).take(rows).enumerate() {
                 if seed % (1 + D) == 0 || self.signature.structure.reads_gradient {
-                    sweep::<P, Dual, D>(&self.pde, batch, seed, out);
+                    sweep::<P, Dual, D>(&self.pde, batch, seed, self.signature.structure.has_source, out);
                 } else {
                     out.fill([0.0; LANES]);
                 }
@@ -139,7 +141,9 @@ impl<P: Pde, const D: usize> Equation for Adapter<P, D> {
         standard_densities(self, batch, out)?;
         for &index in &self.own_densities {
             let name = &self.signature.invariants[index].name;
-            Self::fill_row(batch, index, out, |point| self.pde.density(point, name).unwrap_or(f64::NAN.into()));
+            Self::fill_row(batch, index, out, |point| {
+                self.pde.density(point, name).unwrap_or(f64::NAN.into())
+            });
         }
         Ok(())
     }
@@ -183,14 +187,20 @@ impl Outcome for Dual {
 
 /// The hot loop. It leaves out fused multiply-adds, so that every processor gives the same bits.
 #[multiversion(targets("x86_64+avx+avx2"))]
-fn sweep<P: Pde, T: Outcome, const D: usize>(pde: &P, batch: &Batch<'_>, seed: usize, out: &mut [Block]) {
+fn sweep<P: Pde, T: Outcome, const D: usize>(
+    pde: &P,
+    batch: &Batch<'_>,
+    seed: usize,
+    has_source: bool,
+    out: &mut [Block],
+) {
     let blocks = batch.len / LANES;
     let mut point = Point::<T>::new(D, batch, seed);
     for field in 0..field_count(pde, D) {
         let out = &mut out[field * (1 + D) * blocks..][..(1 + D) * blocks];
         for block in 0..blocks {
             point.block = block;
-            out[block] = pde.source(&point, field).outcome();
+            out[block] = if has_source { pde.source(&point, field).outcome() } else { [0.0; LANES] };
             // Written out, so that each axis is a constant and the two share subexpressions.
             out[blocks + block] = pde.flux(&point, field, 0).outcome();
             if D > 1 {

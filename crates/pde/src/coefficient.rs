@@ -16,7 +16,11 @@ pub struct Coefficient(pub(crate) Kind);
 pub(crate) enum Kind {
     Number(f64),
     /// The host evaluates it, and passes its rows after those of the position.
-    Varying { index: usize, least: f64, greatest: f64 },
+    Varying {
+        index: usize,
+        least: f64,
+        greatest: f64,
+    },
 }
 
 impl From<f64> for Coefficient {
@@ -41,6 +45,11 @@ impl Coefficient {
             Kind::Number(number) => [number; 2],
             Kind::Varying { least, greatest, .. } => [least, greatest],
         }
+    }
+
+    /// The first of those.
+    pub fn least(&self) -> f64 {
+        self.range()[0]
     }
 
     /// What a host passes as the parameter's value if it varies. `index` counts those that do, from 0.

@@ -85,7 +85,13 @@ impl<'a, T: Real> Point<'a, T> {
         }
     }
 
-    /// Its second derivative along two axes.
+    /// The divergence of a vector that has such a parameter for each axis.
+    #[inline(always)]
+    pub fn divergence(&self, [along_x, along_y]: [&Coefficient; 2]) -> T {
+        self.slope(along_x, 0) + self.slope(along_y, 1)
+    }
+
+    /// A parameter's second derivative along two axes.
     #[inline(always)]
     pub fn curvature(&self, coefficient: &Coefficient, i: usize, j: usize) -> T {
         match coefficient.0 {

@@ -102,7 +102,8 @@ fn check_label(label: &str, region: &mut Region) -> Result<(), CaseError> {
 /// each needs a condition.
 fn check_cuts(case: &Case, fields: &[String], region: &Region) -> Result<(), CaseError> {
     let gives = |group: &str, field: &str| {
-        case.walls.iter().any(|wall| wall == group) || case.boundary.get(group).is_some_and(|given| given.contains_key(field))
+        case.walls.iter().any(|wall| wall == group)
+            || case.boundary.get(group).is_some_and(|given| given.contains_key(field))
     };
     for (group, labels) in
         region.groups.iter().filter(|(name, _)| name != DEFAULT && region.inside.contains(name))

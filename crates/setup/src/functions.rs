@@ -52,7 +52,8 @@ impl Functions<'_, '_> {
             return function;
         }
         let dim = self.region.bounds.len();
-        let formula = Formula::parse(&self.with_parameters(text), &["t", "x", "y"][..=dim], &self.case.constants);
+        let formula =
+            Formula::parse(&self.with_parameters(text), &["t", "x", "y"][..=dim], &self.case.constants);
         let formula = formula.map_err(|error| CaseError::new(key, error.to_string()))?;
         Ok(function_of(formula, dim))
     }

@@ -96,7 +96,8 @@ fn build(
 ) -> Result<Setup, CaseError> {
     let start = Instant::now();
     let numeric = plugin.parameters.iter().filter_map(|p| Some((p.name.as_str(), p.default.as_f64()?)));
-    let may_vary: Vec<&str> = plugin.parameters.iter().filter(|p| p.may_vary).map(|p| p.name.as_str()).collect();
+    let may_vary: Vec<&str> =
+        plugin.parameters.iter().filter(|p| p.may_vary).map(|p| p.name.as_str()).collect();
     let mut case = document
         .case_with_coefficients(&numeric.collect::<Vec<_>>(), &may_vary)
         .map_err(|error| root_cause(error, document, plugin))?;
@@ -107,7 +108,8 @@ fn build(
     let equation = equation(&case, plugin, outline.dim(), &surveyed.ranges())?;
     let field_count = equation.signature().fields.len();
     memory::Demand::of(&case, &outline, field_count).map_or(Ok(()), admit)?;
-    let spacing = if case.varying.is_empty() { 0.0 } else { outline.element_size() / case.method.degree as f64 };
+    let spacing =
+        if case.varying.is_empty() { 0.0 } else { outline.element_size() / case.method.degree as f64 };
     let varying = surveyed.into_fields(&equation.features().derivatives_read, spacing, &mut remarks)?;
 
     let mut region = outline.mesh(case.method.degree, field_count)?;
@@ -121,7 +123,8 @@ fn build(
     let settings = settings::settings(&case, &*problem.equation);
     let coefficients = coefficients::by_name(plugin, &case, &varying);
     let seconds = start.elapsed().as_secs_f64();
-    let (document, plugin, warnings) = (document.clone(), plugin.clone(), [region.warnings, remarks.warnings].concat());
+    let (document, plugin, warnings) =
+        (document.clone(), plugin.clone(), [region.warnings, remarks.warnings].concat());
     let supplied = reader.files.supplied.clone();
     Ok(Setup {
         document,
@@ -139,9 +142,17 @@ fn build(
 }
 
 /// The plugin's equation, for varying parameters that have these ranges.
-fn equation(case: &Case, plugin: &Plugin, dim: usize, ranges: &[[f64; 2]]) -> Result<Arc<dyn Equation>, CaseError> {
+fn equation(
+    case: &Case,
+    plugin: &Plugin,
+    dim: usize,
+    ranges: &[[f64; 2]],
+) -> Result<Arc<dyn Equation>, CaseError> {
     if ranges.len() > Coefficient::MOST_VARYING {
-        return Err(CaseError::new("pde", format!("at most {} parameters may vary", Coefficient::MOST_VARYING)));
+        return Err(CaseError::new(
+            "pde",
+            format!("at most {} parameters may vary", Coefficient::MOST_VARYING),
+        ));
     }
     let mut parameters = as_json(case.parameters.iter());
     for (index, ((name, _), &range)) in case.varying.iter().zip(ranges).enumerate() {

@@ -39,7 +39,8 @@ pub(crate) fn problem(
         fields[0].source = Some(fields[0].source.take().map_or(source.clone(), |given| sum(given, source)));
     }
     let mut problem = Problem::new(invariants::add(damped, case)?, region.domain.clone(), fields);
-    problem.media = varying.iter().filter(|field| field.is_smooth).map(|field| field.function.clone()).collect();
+    problem.media =
+        varying.iter().filter(|field| field.is_smooth).map(|field| field.function.clone()).collect();
     Ok(problem)
 }
 

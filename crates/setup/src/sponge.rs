@@ -28,7 +28,11 @@ struct Layer<const D: usize> {
 }
 
 /// `σ`, if the case has a sponge.
-pub(crate) fn damping(case: &Case, region: &Region, equation: &dyn Equation) -> Result<Option<Function>, CaseError> {
+pub(crate) fn damping(
+    case: &Case,
+    region: &Region,
+    equation: &dyn Equation,
+) -> Result<Option<Function>, CaseError> {
     match &region.domain {
         _ if case.sponges.is_empty() => Ok(None),
         Domain::Line(mesh) => on_mesh(case, region, mesh, equation).map(Some),
@@ -37,14 +41,24 @@ pub(crate) fn damping(case: &Case, region: &Region, equation: &dyn Equation) -> 
     }
 }
 
-fn on_mesh<const D: usize>(case: &Case, region: &Region, mesh: &Mesh<D>, equation: &dyn Equation) -> Result<Function, CaseError> {
+fn on_mesh<const D: usize>(
+    case: &Case,
+    region: &Region,
+    mesh: &Mesh<D>,
+    equation: &dyn Equation,
+) -> Result<Function, CaseError> {
     let layer = |(name, &width): (&String, &f64)| {
         let refusal = |problem: String| CaseError::new(format!("sponge.{name}"), problem);
         let labels = region.labels_of(name);
-        let facets: Vec<&Facet> = mesh.facets().iter().filter(|facet| labels.contains(&facet.label)).collect();
+        let facets: Vec<&Facet> =
+            mesh.facets().iter().filter(|facet| labels.contains(&facet.label)).collect();
         if facets.is_empty() {
             let known = region.groups.iter().filter(|(_, labels)| !labels.is_empty());
-            return Err(refusal(unknown("boundary label", name, &known.map(|(name, _)| name).collect::<Vec<_>>())));
+            return Err(refusal(unknown(
+                "boundary label",
+                name,
+                &known.map(|(name, _)| name).collect::<Vec<_>>(),
+            )));
         }
         let speed = fastest_wave(mesh, &facets, equation, width);
         if !speed.is_normal() {
@@ -58,11 +72,20 @@ fn on_mesh<const D: usize>(case: &Case, region: &Region, mesh: &Mesh<D>, equatio
 }
 
 /// The greatest speed, beside some facets, of a wave that is longer than the layer is wide.
-fn fastest_wave<const D: usize>(mesh: &Mesh<D>, facets: &[&Facet], equation: &dyn Equation, width: f64) -> f64 {
+fn fastest_wave<const D: usize>(
+    mesh: &Mesh<D>,
+    facets: &[&Facet],
+    equation: &dyn Equation,
+    width: f64,
+) -> f64 {
     let speed = |(facet, axis): (&&Facet, usize)| {
         Some(PlaneWaves::at(equation, mesh.simplex(facet.element).centroid(), axis)?.speed(1.0 / width))
     };
-    facets.iter().flat_map(|facet| (0..D).map(move |axis| (facet, axis))).filter_map(speed).fold(0.0, f64::max)
+    facets
+        .iter()
+        .flat_map(|facet| (0..D).map(move |axis| (facet, axis)))
+        .filter_map(speed)
+        .fold(0.0, f64::max)
 }
 
 /// Facets that go on in a straight line become one piece, so that a long side costs no more than a short one.
@@ -99,6 +122,10 @@ impl<const D: usize> Layer<D> {
             dot(&way, &way)
         };
         let distance = self.pieces.iter().map(squared_distance).fold(f64::INFINITY, f64::min).sqrt();
-        if distance < self.width { self.strength * (FRAC_PI_2 * distance / self.width).cos().powi(2) } else { 0.0 }
+        if distance < self.width {
+            self.strength * (FRAC_PI_2 * distance / self.width).cos().powi(2)
+        } else {
+            0.0
+        }
     }
 }

@@ -134,7 +134,8 @@ impl<const D: usize> FrozenSystem<D> {
         self.operator.impose_walls(self.time, y);
         for field in (0..layout.evolving_fields()).filter(|_| has_v) {
             let (u, v) = layout.field_mut(y, field);
-            let change: Vec<f64> = u.iter().zip(&before[layout.u_of(field)]).map(|(now, before)| now - before).collect();
+            let change: Vec<f64> =
+                u.iter().zip(&before[layout.u_of(field)]).map(|(now, before)| now - before).collect();
             let mut v_change = self.multiply_energy(field, &change)?;
             self.solve_mass(&mut v_change)?;
             v.iter_mut().zip(v_change).for_each(|(v, change)| *v += change);

@@ -189,14 +189,21 @@ pub struct VectorSolver {
 }
 
 impl VectorSolver {
-    pub fn new<const D: usize>(operator: &Operator<D>, ordering: &Ordering, first: usize) -> Self {
+    /// Factors that are `rough` are kept in single precision, which suits a `K` that is only a mass matrix.
+    pub fn new<const D: usize>(
+        operator: &Operator<D>,
+        ordering: &Ordering,
+        first: usize,
+        rough: bool,
+    ) -> Self {
         let pattern = operator.pattern_of_fields(first..first + D);
+        let symbolic = Symbolic::condensing(&pattern, ordering, Symmetry::General);
         let layout = operator.layout();
         Self {
             first,
             block: layout.u_of(first).start..layout.u_of(first + D - 1).end,
             blocks: vec![0.0; pattern.entries()],
-            factors: Symbolic::condensing(&pattern, ordering, Symmetry::General).factors(),
+            factors: if rough { symbolic.rough_factors() } else { symbolic.factors() },
             factored_at: None,
         }
     }

@@ -36,7 +36,11 @@ impl<const D: usize> PlaneWaves<D> {
     pub fn at(equation: &dyn Equation, point: [f64; D], axis: usize) -> Option<Self> {
         let signature = equation.signature();
         let terms = Linearised::at(equation, point, 0.0, &vec![0.0; signature.fields.len()])?;
-        (owner_of_equation(signature, 0) == 0).then(|| Self { terms, evolving: signature.evolving_fields(), axis })
+        (owner_of_equation(signature, 0) == 0).then(|| Self {
+            terms,
+            evolving: signature.evolving_fields(),
+            axis,
+        })
     }
 
     fn along(&self, k: f64) -> [f64; D] {
@@ -45,7 +49,11 @@ impl<const D: usize> PlaneWaves<D> {
 
     /// The phase speed of the fastest wave of this wave number.
     pub fn speed(&self, k: f64) -> f64 {
-        self.terms.rates(self.along(k), self.evolving).iter().map(|rate| rate.im.abs() / k).fold(0.0, f64::max)
+        self.terms
+            .rates(self.along(k), self.evolving)
+            .iter()
+            .map(|rate| rate.im.abs() / k)
+            .fold(0.0, f64::max)
     }
 
     /// The source that keeps up `exp(i k x − i ω t)` in the first field, divided by `i`. A free wave needs none.
@@ -66,7 +74,8 @@ impl<const D: usize> PlaneWaves<D> {
         [1.0, -1.0].into_iter().find_map(|sign: f64| {
             let impedance = |k: f64| self.impedance(sign * k, frequency);
             let numbers = std::iter::successors(Some(LONGEST * frequency / speed), |k| Some(k * STRIDE));
-            let mut high = numbers.take_while(|k| k * LONGEST < frequency / speed).find(|&k| impedance(k) > 0.0)?;
+            let mut high =
+                numbers.take_while(|k| k * LONGEST < frequency / speed).find(|&k| impedance(k) > 0.0)?;
             let mut low = high / STRIDE;
             for _ in 0..HALVINGS {
                 let middle = 0.5 * (low + high);

@@ -124,7 +124,8 @@ impl Problem {
         for (label, name) in mesh.labels().iter().enumerate() {
             let walls = self.fields.iter().filter(|field| field.boundary[label].wall().is_some()).count();
             if walls > 0 && (walls < self.fields.len() || self.equation.features().vectors.is_empty()) {
-                let problem = "can be a wall only for all fields at once, and only if the equation has a vector";
+                let problem =
+                    "can be a wall only for all fields at once, and only if the equation has a vector";
                 return Err(SolverError::input(format!("boundary.{name}"), problem));
             }
         }
@@ -133,7 +134,8 @@ impl Problem {
 
     /// The vertices on walls.
     pub(crate) fn wall_vertices<const D: usize>(&self, mesh: &Mesh<D>) -> Vec<usize> {
-        let walls = mesh.facets().iter().filter(|facet| self.fields[0].boundary[facet.label].wall().is_some());
+        let walls =
+            mesh.facets().iter().filter(|facet| self.fields[0].boundary[facet.label].wall().is_some());
         walls.flat_map(|facet| mesh.facet_vertices(facet)).collect()
     }
 

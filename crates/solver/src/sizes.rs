@@ -19,7 +19,16 @@ pub fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
 
 /// The sum of products, as far as the shorter goes.
 pub fn inner(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    // Independent partial sums let the compiler use vector instructions.
+    const PARTIAL_SUMS: usize = 8;
+    let len = a.len().min(b.len());
+    let [(a_chunks, a_rest), (b_chunks, b_rest)] =
+        [a, b].map(|values| values[..len].as_chunks::<PARTIAL_SUMS>());
+    let mut sums = [0.0; PARTIAL_SUMS];
+    for (a, b) in a_chunks.iter().zip(b_chunks) {
+        (0..PARTIAL_SUMS).for_each(|i| sums[i] += a[i] * b[i]);
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// The least and the greatest value.

@@ -16,12 +16,13 @@ const DRY: f64 = 0.01;
 const HIGHEST_WAVE: f64 = 0.78;
 /// ...and any wave when its front is 20° steep (Schäffer, Madsen and Deigaard, 1993). This is the tangent.
 const STEEPEST_FRONT: f64 = 0.364;
+/// A slope counts only this fraction of the depth away from the still level. Every wave that is long enough for the models
+/// gets so far before it is that steep, but the surface beside a sharp corner is steep at any height.
+const LOWEST_BREAKER: f64 = 0.1;
 
 /// What the parameters that all models have mean.
-pub const HELP: [(&str, &str); 2] = [
-    ("depth", "depth of the water at rest, positive"),
-    ("gravity", "acceleration of gravity, positive"),
-];
+pub const HELP: [(&str, &str); 2] =
+    [("depth", "depth of the water at rest, positive"), ("gravity", "acceleration of gravity, positive")];
 
 /// The names of the fields.
 #[inline(always)]
@@ -37,7 +38,7 @@ pub fn rates(dim: usize) -> &'static [&'static str] {
 
 /// Refuses a dry bed, and gravity that is not positive.
 pub fn check(depth: &Coefficient, gravity: f64) -> Result<(), PluginError> {
-    let [least, _] = depth.range();
+    let least = depth.least();
     let rule = format!("must be positive everywhere, but falls to {least:.4}; the model has no dry bed");
     require(least > 0.0, "depth", &rule)?;
     require(gravity > 0.0, "gravity", "must be positive")
@@ -159,7 +160,11 @@ impl<'a, T: Real> Water<'a, T> {
         match limit {
             0 => self.height() - self.still_depth().abs() * DRY,
             1 => self.still_depth() * HIGHEST_WAVE - p.u(ETA),
-            _ => -(p.grad(ETA, 0).powi(2) + p.grad(ETA, 1).powi(2)) + STEEPEST_FRONT * STEEPEST_FRONT,
+            _ => {
+                let by_slope =
+                    -(p.grad(ETA, 0).powi(2) + p.grad(ETA, 1).powi(2)) + STEEPEST_FRONT * STEEPEST_FRONT;
+                by_slope.max(self.still_depth() * LOWEST_BREAKER - p.u(ETA).abs())
+            }
         }
     }
 }

@@ -5,7 +5,9 @@
 //! only over a flat bed, and in the plane only without walls.
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Coefficient, Context, Equation, Factory, Invariant, Limit, Pde, PluginError, Point, Position, Real};
+use undular_pde::{
+    Coefficient, Context, Equation, Factory, Invariant, Limit, Pde, PluginError, Point, Position, Real,
+};
 use undular_water::{ETA, Role, VELOCITY, Water};
 
 const ABOUT: &str = "BBM-BBM Boussinesq system for the elevation eta and the velocity w = (u, v)\n\
@@ -84,11 +86,15 @@ impl<const LAPLACIAN: bool> Pde for Form<LAPLACIAN> {
         let water = Water::new(p, &self.depth);
         match water.role(field) {
             Role::Mass => water.height() * p.u(VELOCITY + axis),
-            Role::Velocity(own) if LAPLACIAN && own == axis => p.u(ETA) * self.gravity + water.speed_squared() * 0.5,
+            Role::Velocity(own) if LAPLACIAN && own == axis => {
+                p.u(ETA) * self.gravity + water.speed_squared() * 0.5
+            }
             Role::Momentum(own) if own == axis => {
                 // −∇·(D² u_t)/6
                 let depth = water.still_depth();
-                depth * (depth * water.divergence(water.rate()) + water.descent(water.rate()) * 2.0) * (-1.0 / 6.0)
+                depth
+                    * (depth * water.divergence(water.rate()) + water.descent(water.rate()) * 2.0)
+                    * (-1.0 / 6.0)
             }
             _ => T::from(0.0),
         }
@@ -119,7 +125,8 @@ impl<const LAPLACIAN: bool> Pde for Form<LAPLACIAN> {
     fn density<T: Real>(&self, p: &Point<T>, name: &str) -> Option<T> {
         let water = Water::new(p, &self.depth);
         let eta = p.u(ETA);
-        (name == "energy").then_some((eta * eta * self.gravity + water.height() * water.speed_squared()) * 0.5)
+        (name == "energy")
+            .then_some((eta * eta * self.gravity + water.height() * water.speed_squared()) * 0.5)
     }
 
     fn limits(&self) -> Vec<Limit> {

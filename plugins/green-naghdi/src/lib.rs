@@ -54,8 +54,11 @@ impl Pde for GreenNaghdi {
         h T w = -grad(h^3 div w / 3 + h^2 w.grad depth / 2) + (h^2 div w / 2 + h w.grad depth) grad depth\n\
         Q holds the terms that are quadratic in w.";
     const CASE: &str = include_str!("../case.toml");
-    const HELP: &[(&str, &str)] =
-        &[HELP[0], HELP[1], ("alpha", "dispersion: 1 is classical and keeps the energy; 1.159 is best for short waves")];
+    const HELP: &[(&str, &str)] = &[
+        HELP[0],
+        HELP[1],
+        ("alpha", "dispersion: 1 is classical and keeps the energy; 1.159 is best for short waves"),
+    ];
     const VECTORS: &[usize] = &[VELOCITY];
     const MATERIAL_RATES: bool = true;
 

@@ -1,27 +1,42 @@
 //! The regularised long wave equation with a higher power in its nonlinear term.
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Invariant, Pde, PluginError, Point, Position, Real, require};
+use undular_pde::{Coefficient, Invariant, Pde, PluginError, Point, Position, Real, require};
 
 #[derive(Serialize, Deserialize)]
 struct Mrlw {
-    alpha: f64,
-    beta: f64,
-    gamma: f64,
-    delta: f64,
-    mu: f64,
+    alpha: Coefficient,
+    beta: Coefficient,
+    gamma: Coefficient,
+    delta: Coefficient,
+    mu: Coefficient,
     power: i32,
 }
 
 impl Default for Mrlw {
     fn default() -> Self {
-        Self { alpha: 1.0, beta: 0.0, gamma: 6.0, delta: 0.0, mu: 1.0, power: 2 }
+        Self {
+            alpha: 1.0.into(),
+            beta: 0.0.into(),
+            gamma: 6.0.into(),
+            delta: 0.0.into(),
+            mu: 1.0.into(),
+            power: 2,
+        }
+    }
+}
+
+impl Mrlw {
+    /// `linear u + nonlinear u^(power + 1) / (power + 1)`
+    #[inline(always)]
+    fn transport<T: Real>(&self, p: &Point<T>, linear: T, nonlinear: T) -> T {
+        p.u(0) * (p.u(0).powi(self.power) * (nonlinear * f64::from(self.power + 1).recip()) + linear)
     }
 }
 
 impl Pde for Mrlw {
     const ABOUT: &str = "Modified regularised long wave equation\n\
-        u_t + alpha u_x + beta u_y + u^power (gamma u_x + delta u_y) - mu Lap u_t = 0";
+        u_t + alpha u_x + beta u_y + u^power (gamma u_x + delta u_y) - div(mu grad u_t) = 0";
     const CASE: &str = include_str!("../case.toml");
     const HELP: &[(&str, &str)] = &[
         ("alpha", "speed of long waves along x"),
@@ -34,21 +49,28 @@ impl Pde for Mrlw {
 
     fn check(&self) -> Result<(), PluginError> {
         require((1..=64).contains(&self.power), "power", "must be from 1 to 64")?;
-        require(self.mu >= 0.0, "mu", "must not be negative")
+        require(self.mu.least() >= 0.0, "mu", "must not be negative")
     }
 
-    fn mu(&self, _: &Position, _: usize) -> f64 {
-        self.mu
+    fn mu(&self, x: &Position, _: usize) -> f64 {
+        x.value(&self.mu)
     }
 
     #[inline(always)]
     fn flux<T: Real>(&self, p: &Point<T>, _: usize, axis: usize) -> T {
-        let nonlinear = [self.gamma, self.delta][axis] / f64::from(self.power + 1);
-        p.u(0) * (p.u(0).powi(self.power) * nonlinear + [self.alpha, self.beta][axis])
+        self.transport(p, p.value([&self.alpha, &self.beta][axis]), p.value([&self.gamma, &self.delta][axis]))
+    }
+
+    /// What the flux's divergence has too much where the parameters vary.
+    #[inline(always)]
+    fn source<T: Real>(&self, p: &Point<T>, _: usize) -> T {
+        self.transport(p, p.divergence([&self.alpha, &self.beta]), p.divergence([&self.gamma, &self.delta]))
     }
 
     fn invariants(&self, _: usize) -> Vec<Invariant> {
-        vec![Invariant::conserved("energy")]
+        let is_uniform =
+            [self.alpha, self.beta, self.gamma, self.delta].iter().all(|speed| speed.number().is_some());
+        is_uniform.then(|| Invariant::conserved("energy")).into_iter().collect()
     }
 }
 

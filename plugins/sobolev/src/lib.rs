@@ -1,27 +1,34 @@
 //! The Sobolev, or pseudo-parabolic, equation. With convection it is the BBM-Burgers equation.
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Invariant, Pde, PluginError, Point, Position, Real, require};
+use undular_pde::{Coefficient, Invariant, Pde, PluginError, Point, Position, Real, require};
 
 #[derive(Serialize, Deserialize)]
 struct Sobolev {
-    mu: f64,
-    nu: f64,
-    alpha: f64,
-    beta: f64,
-    gamma: f64,
-    delta: f64,
+    mu: Coefficient,
+    nu: Coefficient,
+    alpha: Coefficient,
+    beta: Coefficient,
+    gamma: Coefficient,
+    delta: Coefficient,
 }
 
 impl Default for Sobolev {
     fn default() -> Self {
-        Self { mu: 1.0, nu: 1.0, alpha: 0.0, beta: 0.0, gamma: 0.0, delta: 0.0 }
+        Self {
+            mu: 1.0.into(),
+            nu: 1.0.into(),
+            alpha: 0.0.into(),
+            beta: 0.0.into(),
+            gamma: 0.0.into(),
+            delta: 0.0.into(),
+        }
     }
 }
 
 impl Pde for Sobolev {
     const ABOUT: &str = "Sobolev (pseudo-parabolic, BBM-Burgers) equation\n\
-        u_t + alpha u_x + beta u_y + gamma u u_x + delta u u_y - mu Lap u_t = nu Lap u";
+        u_t + alpha u_x + beta u_y + gamma u u_x + delta u u_y - div(mu grad u_t) = div(nu grad u)";
     const CASE: &str = include_str!("../case.toml");
     const HELP: &[(&str, &str)] = &[
         ("mu", "dispersion, at least 0"),
@@ -33,22 +40,37 @@ impl Pde for Sobolev {
     ];
 
     fn check(&self) -> Result<(), PluginError> {
-        require(self.mu >= 0.0, "mu", "must not be negative")?;
-        require(self.nu >= 0.0, "nu", "must not be negative")
+        require(self.mu.least() >= 0.0, "mu", "must not be negative")?;
+        require(self.nu.least() >= 0.0, "nu", "must not be negative")
     }
 
-    fn mu(&self, _: &Position, _: usize) -> f64 {
-        self.mu
+    fn mu(&self, x: &Position, _: usize) -> f64 {
+        x.value(&self.mu)
     }
 
     #[inline(always)]
     fn flux<T: Real>(&self, p: &Point<T>, _: usize, axis: usize) -> T {
-        let speed = p.u(0) * ([self.gamma, self.delta][axis] / 2.0) + [self.alpha, self.beta][axis];
-        p.u(0) * speed - p.grad(0, axis) * self.nu
+        let nonlinearity = p.value([&self.gamma, &self.delta][axis]);
+        let speed = p.u(0) * (nonlinearity * 0.5) + p.value([&self.alpha, &self.beta][axis]);
+        p.u(0) * speed - p.grad(0, axis) * p.value(&self.nu)
+    }
+
+    /// What the flux's divergence has too much where the convection varies.
+    #[inline(always)]
+    fn source<T: Real>(&self, p: &Point<T>, _: usize) -> T {
+        p.u(0)
+            * (p.u(0) * (p.divergence([&self.gamma, &self.delta]) * 0.5)
+                + p.divergence([&self.alpha, &self.beta]))
     }
 
     fn invariants(&self, _: usize) -> Vec<Invariant> {
-        if self.nu == 0.0 { vec![Invariant::conserved("energy")] } else { Vec::new() }
+        let is_uniform =
+            [self.alpha, self.beta, self.gamma, self.delta].iter().all(|speed| speed.number().is_some());
+        if is_uniform && self.nu.number() == Some(0.0) {
+            vec![Invariant::conserved("energy")]
+        } else {
+            Vec::new()
+        }
     }
 }
 

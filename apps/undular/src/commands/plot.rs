@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
+use undular_io::limits::CSV_BYTES;
 use undular_io::results::{Pictures, Reader};
+use undular_io::{samples, text};
 use undular_plot::{Figure, PlotError, run as pictures};
 use undular_run::RunError;
 
@@ -12,6 +14,8 @@ use crate::error::AppError;
 
 /// A figure has a curve or a row of panels for each time.
 const MAX_TIMES: usize = 24;
+/// And one has a panel for each gauge.
+const MAX_GAUGES: usize = 48;
 const ANIMATION: &str = "animation.gif";
 
 #[derive(Debug, clap::Args)]
@@ -30,6 +34,21 @@ pub struct Args {
     /// Leave out animation.gif, which takes the longest
     #[arg(long)]
     no_animation: bool,
+    /// Draw the probes against this table: the time, and then a column for each probe
+    #[arg(long, value_name = "FILE")]
+    measured: Option<PathBuf>,
+    /// The table's columns for the probes in turn, by name or by number from 1
+    #[arg(long, value_delimiter = ',', value_name = "A,B,...", requires = "measured")]
+    columns: Vec<String>,
+    /// Add this to the table's times
+    #[arg(long, default_value_t = 0.0, requires = "measured", allow_negative_numbers = true)]
+    shift: f64,
+    /// Multiply the table's values by this
+    #[arg(long, default_value_t = 1.0, requires = "measured", allow_negative_numbers = true)]
+    scale: f64,
+    /// Then add this to them, such as minus the level of still water
+    #[arg(long, default_value_t = 0.0, requires = "measured", allow_negative_numbers = true)]
+    offset: f64,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -62,8 +81,10 @@ impl From<PlotError> for AppError {
 pub fn run(args: &Args) -> Result<(), AppError> {
     let mut reader = Reader::open(&args.dir).map_err(PlotError::from)?;
     let states = chosen_states(&reader, &args.times)?;
+    let gauges = args.measured.as_deref().map(|table| gauges(args, table, &reader)).transpose()?;
     let mut folder = Pictures::open(&args.dir, args.out.as_deref()).map_err(RunError::from)?;
-    let figures = pictures::figures(&mut reader, &states)?;
+    let mut figures = pictures::figures(&mut reader, &states)?;
+    figures.extend(gauges.map(|figure| ("gauges".to_owned(), figure)));
     let mut stills = Vec::new();
     for (stem, figure) in &figures {
         stills.extend(args.format.iter().map(|kind| (format!("{stem}.{}", kind.extension()), figure)));
@@ -86,6 +107,31 @@ pub fn run(args: &Args) -> Result<(), AppError> {
         draw(name, &mut |path| figure.save(path))?;
     }
     animation.map_or(Ok(()), |name| draw(name, &mut |path| pictures::animate(&mut reader, path)))
+}
+
+/// The run's probes against a table of measurements.
+fn gauges(args: &Args, table: &Path, reader: &Reader) -> Result<Figure, AppError> {
+    let refusal = |problem: String| AppError::Input(format!("--measured {}: {problem}", table.display()));
+    if ![args.shift, args.scale, args.offset].iter().all(|number| number.is_finite()) {
+        return Err(refusal("--shift, --scale and --offset must be finite".into()));
+    }
+    let bytes = text::read(table, CSV_BYTES).map_err(|error| refusal(error.to_string()))?;
+    let reading = samples::gauges(&bytes, &args.columns).map_err(|error| refusal(error.to_string()))?;
+    console::warn(&reading.warnings);
+    let mut measured = reading.function;
+    let probes = reader.layout().probes.len();
+    if measured.is_empty() || measured.len() > probes.min(MAX_GAUGES) {
+        return Err(refusal(format!(
+            "it has {} column(s) of values, and the run has {probes} probe(s); choose up to {} with --columns",
+            measured.len(),
+            probes.min(MAX_GAUGES)
+        )));
+    }
+    for [time, value] in measured.iter_mut().flatten() {
+        *time += args.shift;
+        *value = args.scale * *value + args.offset;
+    }
+    Ok(pictures::gauges(&reader.history().map_err(PlotError::from)?, reader.layout(), &measured))
 }
 
 fn chosen_states(reader: &Reader, times: &[f64]) -> Result<Vec<usize>, AppError> {

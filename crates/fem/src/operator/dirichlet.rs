@@ -115,7 +115,8 @@ impl<const D: usize> Dirichlet<D> {
     pub fn replace_rows(&self, span: Span, has_condition: bool, mut blocks: ArrayViewMut3<'_, f64>) {
         let (_, columns, _) = blocks.dim();
         for &BlockRow { element, row, holds_diagonal } in &self.block_rows {
-            let row = row.checked_sub(span.first * span.stride).filter(|&row| row < span.fields * span.stride);
+            let row =
+                row.checked_sub(span.first * span.stride).filter(|&row| row < span.fields * span.stride);
             let Some(row) = row else { continue };
             for column in 0..columns {
                 blocks[[element, column, row]] = f64::from(has_condition && holds_diagonal && column == row);

@@ -97,6 +97,8 @@ fn contributes(model: &Model, label: usize) -> bool {
     model.forcing.iter().any(|forcing| match forcing.boundary[label] {
         Condition::Neumann(_) | Condition::Robin { .. } | Condition::Free => true,
         // The rows of u are replaced there. The flux still enters those of v.
-        Condition::Dirichlet(_) | Condition::Clamped { .. } | Condition::Wall(_) => model.scheme == Scheme::TwoField,
+        Condition::Dirichlet(_) | Condition::Clamped { .. } | Condition::Wall(_) => {
+            model.scheme == Scheme::TwoField
+        }
     })
 }

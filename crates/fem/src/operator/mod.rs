@@ -98,9 +98,15 @@ impl<const D: usize> Operator<D> {
         let space = &self.map.space;
         let count = fields.len();
         let of_element = |element: usize| {
-            (0..count).flat_map(move |field| space.element_dofs(element).map(move |dof| Some(field * space.dof_count() + dof)))
+            (0..count).flat_map(move |field| {
+                space.element_dofs(element).map(move |dof| Some(field * space.dof_count() + dof))
+            })
         };
-        Pattern::new(count * space.dof_count(), count * self.model.nodes, (0..space.element_count()).flat_map(of_element))
+        Pattern::new(
+            count * space.dof_count(),
+            count * self.model.nodes,
+            (0..space.element_count()).flat_map(of_element),
+        )
     }
 
     /// The mesh at the start of the interval, and the velocities of its vertices, if they move.
@@ -173,10 +179,17 @@ impl<const D: usize> Operator<D> {
         let moment = self.moment(t);
         let nodes = self.model.nodes;
         let block_size = D * nodes;
-        let target = |axis| InertiaBlock { inertia: Inertia::Energy, field: first + axis, block_size, first: axis * nodes };
+        let target = |axis| InertiaBlock {
+            inertia: Inertia::Energy,
+            field: first + axis,
+            block_size,
+            first: axis * nodes,
+        };
         self.elements.compute_blocks(block_size, blocks, |kernel, batch, scratch, blocks| {
             blocks.fill(0.0);
-            (0..D).try_for_each(|axis| kernel::inertia(kernel, moment.elapsed, target(axis), batch, scratch, blocks))
+            (0..D).try_for_each(|axis| {
+                kernel::inertia(kernel, moment.elapsed, target(axis), batch, scratch, blocks)
+            })
         })?;
         (0..D).try_for_each(|axis| self.add_robin_blocks(moment, target(axis), blocks))?;
         self.replace_rows(moment, Span { first, fields: D, stride: nodes }, block_size, true, blocks);
@@ -184,7 +197,14 @@ impl<const D: usize> Operator<D> {
     }
 
     /// Puts the rows of walls and of prescribed values into blocks that have the fields of a span.
-    fn replace_rows(&self, moment: Moment, span: Span, size: usize, has_conditions: bool, blocks: &mut [f64]) {
+    fn replace_rows(
+        &self,
+        moment: Moment,
+        span: Span,
+        size: usize,
+        has_conditions: bool,
+        blocks: &mut [f64],
+    ) {
         let shape = (self.map.space.element_count(), size, size);
         self.walls.replace_rows(moment.elapsed, span, has_conditions, view_mut(shape, blocks));
         self.dirichlet.replace_rows(span, has_conditions, view_mut(shape, blocks));

@@ -79,7 +79,8 @@ impl<const D: usize> Walls<D> {
         let mut nodes = Vec::new();
         for (first, velocity) in vectors::<D>(model) {
             let data = |label: usize, axis: usize| model.forcing[first + axis].boundary[label].wall();
-            let is_wall = |facet: &&Facet| !facet.periodic && (0..D).all(|axis| data(facet.label, axis).is_some());
+            let is_wall =
+                |facet: &&Facet| !facet.periodic && (0..D).all(|axis| data(facet.label, axis).is_some());
             let mut held = BTreeMap::<[usize; 2], Vec<Node<D>>>::new();
             for (dof, touches) in touches(&map.space, mesh.facets().iter().filter(is_wall)) {
                 let Touch { facet, node, .. } = touches[0];
@@ -92,7 +93,8 @@ impl<const D: usize> Walls<D> {
                     }
                 } else if !(0..D).any(|axis| dirichlet.is_prescribed[unknown(axis)]) {
                     let point = [mesh.simplex(facet.element).point(&reference)];
-                    let at_node = |axis| data(facet.label, axis).map_or(0.0, |g: &Function| g.at(&point, 0.0)[0]);
+                    let at_node =
+                        |axis| data(facet.label, axis).map_or(0.0, |g: &Function| g.at(&point, 0.0)[0]);
                     nodes.push(SlipNode::new(first, dof, touches, from_fn(at_node), velocity));
                 }
             }
@@ -137,7 +139,13 @@ impl<const D: usize> Walls<D> {
 
     /// Combines the rows of blocks, `[[element, column, row]]`, as [`Self::constrain`] does. Each leading row gets `N` if
     /// `has_condition`, and is zero otherwise. The derivative of the centripetal term is small, and left out.
-    pub fn replace_rows(&self, elapsed: f64, span: Span, has_condition: bool, mut blocks: ArrayViewMut3<'_, f64>) {
+    pub fn replace_rows(
+        &self,
+        elapsed: f64,
+        span: Span,
+        has_condition: bool,
+        mut blocks: ArrayViewMut3<'_, f64>,
+    ) {
         let (_, columns, _) = blocks.dim();
         for node in &self.nodes {
             let normal = node.normal_at(elapsed);
@@ -161,18 +169,31 @@ impl<const D: usize> Walls<D> {
 impl<const D: usize> SlipNode<D> {
     fn new(first: usize, dof: usize, touches: Vec<Touch>, data: [f64; D], velocity: Option<usize>) -> Self {
         let (normal, normal_rate) = ([0.0; D], [0.0; D]);
-        Self { first, dof, touches, homes: Vec::new(), data, velocity, turn: 0.0, normal, normal_rate, lead: 0 }
+        Self {
+            first,
+            dof,
+            touches,
+            homes: Vec::new(),
+            data,
+            velocity,
+            turn: 0.0,
+            normal,
+            normal_rate,
+            lead: 0,
+        }
     }
 
     fn set_motion(&mut self, mesh: &Mesh<D>, velocity: Option<&[[f64; D]]>) {
         // An edge's length times its normal is linear in the vertices, so that of the velocities is its rate.
         let normal = |vertices: &[[f64; D]]| {
-            let add = |sum, touch: &Touch| shifted(&sum, touch.weight, &area_vector(mesh, vertices, &touch.facet));
+            let add =
+                |sum, touch: &Touch| shifted(&sum, touch.weight, &area_vector(mesh, vertices, &touch.facet));
             self.touches.iter().fold([0.0; D], add)
         };
         self.normal = normal(mesh.vertices());
         self.normal_rate = velocity.map_or([0.0; D], normal);
-        self.lead = (0..D).max_by(|&a, &b| self.normal[a].abs().total_cmp(&self.normal[b].abs())).unwrap_or(0);
+        self.lead =
+            (0..D).max_by(|&a, &b| self.normal[a].abs().total_cmp(&self.normal[b].abs())).unwrap_or(0);
         // Round a true corner the acceleration is infinite, and no value stands for it.
         self.turn = Some(turn(mesh, &self.touches)).filter(|turn| turn.abs() < CORNER).unwrap_or(0.0);
     }
@@ -188,7 +209,8 @@ impl<const D: usize> SlipNode<D> {
     /// By how much `y` breaks the condition.
     fn excess(&self, elapsed: f64, dofs: usize, y: &[f64]) -> f64 {
         let velocity = self.velocity.map_or([0.0; D], |first| self.vector(first, dofs, y));
-        let through = dot(&self.normal_at(elapsed), &difference(&self.vector(self.first, dofs, y), &self.data));
+        let through =
+            dot(&self.normal_at(elapsed), &difference(&self.vector(self.first, dofs, y), &self.data));
         through + self.turn * dot(&velocity, &velocity)
     }
 
@@ -211,8 +233,11 @@ fn vectors<const D: usize>(model: &Model) -> Vec<(usize, Option<usize>)> {
         field < model.fields && signature.stands_for(field) == Some(rate)
     };
     let with_rates = |&first: &usize| {
-        let rates = (0..model.fields).find(|&field| (0..D).all(|axis| is_rate_of(field + axis, first + axis)));
-        [(first, None)].into_iter().chain(rates.map(|rates| (rates, features.material_rates.then_some(first))))
+        let rates =
+            (0..model.fields).find(|&field| (0..D).all(|axis| is_rate_of(field + axis, first + axis)));
+        [(first, None)]
+            .into_iter()
+            .chain(rates.map(|rates| (rates, features.material_rates.then_some(first))))
     };
     features.vectors.iter().flat_map(with_rates).collect()
 }
@@ -280,13 +305,15 @@ fn turn<const D: usize>(mesh: &Mesh<D>, touches: &[Touch]) -> f64 {
 
 /// A facet's outward normal times its measure, with these positions of the vertices.
 fn area_vector<const D: usize>(mesh: &Mesh<D>, vertices: &[[f64; D]], facet: &Facet) -> [f64; D] {
-    let cofactors = undular_mesh::algebra::cofactors(&Simplex::new(vertices, mesh.element(facet.element)).edges);
+    let cofactors =
+        undular_mesh::algebra::cofactors(&Simplex::new(vertices, mesh.element(facet.element)).edges);
     let scale = -(D as f64) * Simplex::<D>::UNIT_VOLUME;
     Simplex::corner_gradient(&cofactors, facet.corner).map(|inward| scale * inward)
 }
 
 fn find_homes<const D: usize>(space: &Space<D>, nodes: &mut [SlipNode<D>]) {
-    let mut homes: BTreeMap<usize, Vec<(usize, usize)>> = nodes.iter().map(|node| (node.dof, Vec::new())).collect();
+    let mut homes: BTreeMap<usize, Vec<(usize, usize)>> =
+        nodes.iter().map(|node| (node.dof, Vec::new())).collect();
     for element in (0..space.element_count()).take_while(|_| !nodes.is_empty()) {
         for (local, dof) in space.element_dofs(element).enumerate() {
             homes.entry(dof).and_modify(|homes| homes.push((element, local)));

@@ -9,7 +9,9 @@ use super::document::Document;
 use super::entry::{Entry, Section};
 use super::error::CaseError;
 use super::keys::{CONDITION, DOMAIN, FORMAT, METHOD, OUTPUT, TIME, TOP, WAVE_MAKER};
-use super::model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time, Varying, WaveMaker, Waves};
+use super::model::{
+    ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time, Varying, WaveMaker, Waves,
+};
 use super::table::{self, Over};
 use super::{constants, varying};
 use crate::limits;
@@ -48,7 +50,11 @@ impl Document {
     }
 
     /// The same for an equation with parameters that may vary in space.
-    pub fn case_with_coefficients(&self, numeric: &[(&str, f64)], may_vary: &[&str]) -> Result<Case, CaseError> {
+    pub fn case_with_coefficients(
+        &self,
+        numeric: &[(&str, f64)],
+        may_vary: &[&str],
+    ) -> Result<Case, CaseError> {
         let top = self.top()?;
         let pde = top.section("pde")?;
         let varying: Vec<(&str, Entry<'_>)> =
@@ -77,7 +83,11 @@ impl Document {
             exact: by_name(&top.section("exact")?, |_, entry| formula(entry))?,
             source: by_name(&top.section("source")?, |_, entry| formula(entry))?,
             boundary: by_name(&sides, |_, entry| reader.side(entry))?,
-            walls: sides.entries().filter(|(_, entry)| is_wall(entry)).map(|(name, _)| name.to_owned()).collect(),
+            walls: sides
+                .entries()
+                .filter(|(_, entry)| is_wall(entry))
+                .map(|(name, _)| name.to_owned())
+                .collect(),
             wave_maker: top.optional("wave_maker", |entry| reader.wave_maker(entry))?,
             sponges: by_name(&top.section("sponge")?, |_, entry| entry.above(0.0, &constants))?,
             invariants: top
@@ -185,13 +195,17 @@ impl DataReader<'_> {
     fn wave_maker(&mut self, entry: &Entry<'_>) -> Result<WaveMaker, CaseError> {
         let section = entry.section()?.only(WAVE_MAKER)?;
         let (axis, position) = match (section.get("x"), section.get("y")) {
-            (Some(_), Some(y)) => return Err(y.error("does not go with wave_maker.x; a wave maker is one line")),
+            (Some(_), Some(y)) => {
+                return Err(y.error("does not go with wave_maker.x; a wave maker is one line"));
+            }
             (None, Some(y)) => (1, y),
             _ => (0, section.require("x", "0")?),
         };
         let regular = section.get("height").or(section.get("period"));
         let waves = match (section.get("record"), regular) {
-            (Some(_), Some(other)) => return Err(other.error("does not go with wave_maker.record; remove one")),
+            (Some(_), Some(other)) => {
+                return Err(other.error("does not go with wave_maker.record; remove one"));
+            }
             (Some(record), None) => Waves::Recorded(self.data(&record.key, "eta", &record, Over::Time)?),
             (None, _) => Waves::Regular {
                 height: section.require("height", "0.1")?.above(0.0, self.constants)?,

@@ -23,9 +23,14 @@ pub(super) fn varies(entry: &Entry<'_>) -> bool {
 
 /// `{ mesh = "z", scale = -1 }`, if the entry has the key `mesh`.
 pub(super) fn mesh_height(entry: &Entry<'_>, constants: &Constants) -> Result<Option<Varying>, CaseError> {
-    let Some(section) = entry.section().ok().filter(|section| section.get("mesh").is_some()) else { return Ok(None) };
+    let Some(section) = entry.section().ok().filter(|section| section.get("mesh").is_some()) else {
+        return Ok(None);
+    };
     let section: Section<'_> = section.only(&["mesh", "scale", "offset"])?;
     section.optional("mesh", |entry| entry.choice(&["z"]))?;
     let number = |key: &str| section.optional(key, |entry| entry.number(constants));
-    Ok(Some(Varying::MeshHeight { scale: number("scale")?.unwrap_or(1.0), offset: number("offset")?.unwrap_or(0.0) }))
+    Ok(Some(Varying::MeshHeight {
+        scale: number("scale")?.unwrap_or(1.0),
+        offset: number("offset")?.unwrap_or(0.0),
+    }))
 }

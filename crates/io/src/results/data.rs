@@ -60,7 +60,15 @@ impl Layout {
     /// A run without invariants or probes that exports CSV.
     pub fn new(pde: &str, fields: Vec<String>, end: f64) -> Self {
         let formats = vec![Format::Csv];
-        Self { pde: pde.to_owned(), fields, invariants: Vec::new(), probes: Vec::new(), end, formats, envelope: Vec::new() }
+        Self {
+            pde: pde.to_owned(),
+            fields,
+            invariants: Vec::new(),
+            probes: Vec::new(),
+            end,
+            formats,
+            envelope: Vec::new(),
+        }
     }
 }
 

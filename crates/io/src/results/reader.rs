@@ -59,6 +59,20 @@ impl Reader {
         Ok(self.states.frame(index)?)
     }
 
+    /// The [envelope](Layout::envelope), as a frame with a field for each of its columns, if the run has written one.
+    pub fn envelope(&mut self) -> Result<Option<Frame>, ResultsError> {
+        let path = self.dir.join(folder::ENVELOPE);
+        if self.layout.envelope.is_empty() || !path.exists() {
+            return Ok(None);
+        }
+        let text = fs::read_to_string(&path).map_err(FileError::during("read", &path))?;
+        let last = self.frame(self.times.len() - 1)?;
+        let envelope = table::parse_frame(&text, last, self.layout.envelope.len());
+        envelope
+            .map(Some)
+            .ok_or_else(|| ResultsError::damaged(&path, "it does not hold one row of numbers for each node"))
+    }
+
     /// The initial state's row, and one for each step.
     pub fn history(&self) -> Result<Vec<Step>, ResultsError> {
         let path = self.dir.join(folder::HISTORY);

@@ -54,16 +54,37 @@ pub fn parse_history_row(line: &str, layout: &Layout) -> Option<Step> {
     })
 }
 
-/// One row for each node; in 1D from left to right.
-pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io::Result<()> {
-    let axes = ["x", "y"].into_iter().take(frame.dim);
-    out.write_all(header(axes.chain(fields.iter().map(String::as_str))).as_bytes())?;
+/// The order of the rows: that of the nodes, but in 1D from left to right. Nodes never pass each other.
+fn row_order(frame: &Frame) -> Vec<usize> {
     let mut order: Vec<usize> = (0..frame.node_count()).collect();
     if frame.dim == 1 {
         order.sort_by(|&a, &b| frame.points[a].total_cmp(&frame.points[b]));
     }
+    order
+}
+
+/// What [`write_frame`] wrote of so many fields. `frame` is any with the same elements.
+pub fn parse_frame(text: &str, mut frame: Frame, fields: usize) -> Option<Frame> {
+    let order = row_order(&frame);
+    let mut rows = text.lines().skip(1);
+    frame.values = vec![vec![0.0; order.len()]; fields];
+    for node in order {
+        let numbers: Vec<f64> =
+            rows.next()?.split(',').map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+        let (point, values) =
+            numbers.split_at_checked(frame.dim).filter(|(_, values)| values.len() == fields)?;
+        frame.points[node * frame.dim..][..frame.dim].copy_from_slice(point);
+        frame.values.iter_mut().zip(values).for_each(|(field, &value)| field[node] = value);
+    }
+    Some(frame)
+}
+
+/// One row for each node.
+pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io::Result<()> {
+    let axes = ["x", "y"].into_iter().take(frame.dim);
+    out.write_all(header(axes.chain(fields.iter().map(String::as_str))).as_bytes())?;
     let mut line = String::new();
-    order.into_iter().try_for_each(|node| {
+    row_order(frame).into_iter().try_for_each(|node| {
         let point = &frame.points[node * frame.dim..][..frame.dim];
         format_row(point.iter().chain(frame.values.iter().map(|values| &values[node])), &mut line);
         out.write_all(line.as_bytes())

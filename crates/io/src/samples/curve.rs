@@ -42,7 +42,11 @@ impl Curve {
     /// Through values from one end of a range to the other.
     pub fn evenly_spaced([from, to]: [f64; 2], values: Vec<f64>) -> Result<Self, ContentError> {
         let knot = |index: usize| from + (to - from) * index as f64 / (values.len() - 1) as f64;
-        Self::new(Axis::new("the position", (0..values.len()).map(knot).collect())?, values, Interpolation::Cubic)
+        Self::new(
+            Axis::new("the position", (0..values.len()).map(knot).collect())?,
+            values,
+            Interpolation::Cubic,
+        )
     }
 
     /// The first and the last sample's position.

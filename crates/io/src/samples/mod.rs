@@ -9,6 +9,7 @@ mod columns;
 mod curve;
 mod esri;
 mod gaps;
+mod gauges;
 mod grid;
 mod header;
 mod limiter;
@@ -28,6 +29,7 @@ mod table;
 mod timestamp;
 
 pub use curve::Curve;
+pub use gauges::gauges;
 pub use overview::{ColumnOverview, Overview};
 pub use reading::Reading;
 pub use selection::Selection;

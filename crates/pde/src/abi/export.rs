@@ -103,7 +103,8 @@ impl Instance {
         };
         let invariants = signature.invariants.iter().map(to_c).collect();
         let description = strings.add(equation.description());
-        let to_c = |limit: &Limit| abi::Limit { event: strings.add(&limit.event), is_fatal: limit.is_fatal.into() };
+        let to_c =
+            |limit: &Limit| abi::Limit { event: strings.add(&limit.event), is_fatal: limit.is_fatal.into() };
         let limits = equation.features().limits.iter().map(to_c).collect();
         Self { equation, fields, invariants, limits, description, _strings: strings }
     }

@@ -8,7 +8,10 @@
 
 use std::mem::{MaybeUninit, offset_of};
 
-use super::{Equation, NEEDS_CONSTRAINTS, NEEDS_LIMITS, NEEDS_MATERIAL_RATES, NEEDS_SECOND_ORDER, Plugin, Request, VERSION};
+use super::{
+    Equation, NEEDS_CONSTRAINTS, NEEDS_LIMITS, NEEDS_MATERIAL_RATES, NEEDS_SECOND_ORDER, Plugin, Request,
+    VERSION,
+};
 
 /// The bits of [`Equation::needs`] that a host of this release provides.
 const SUPPORTED_NEEDS: u64 = NEEDS_CONSTRAINTS | NEEDS_SECOND_ORDER | NEEDS_MATERIAL_RATES | NEEDS_LIMITS;

@@ -168,7 +168,8 @@ impl Equation {
     pub unsafe fn features(&self, varying: usize) -> Features {
         // SAFETY: the caller's promise.
         unsafe {
-            let limit = |limit: &Limit| crate::Limit { event: text(limit.event), is_fatal: limit.is_fatal != 0 };
+            let limit =
+                |limit: &Limit| crate::Limit { event: text(limit.event), is_fatal: limit.is_fatal != 0 };
             Features {
                 derivatives_read: items(self.derivatives_read, varying).to_vec(),
                 vectors: items(self.vectors, self.vector_count).to_vec(),

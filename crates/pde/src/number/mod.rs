@@ -25,7 +25,10 @@ pub enum Source {
     Position,
     Time,
     /// A derivative of some order of a parameter that varies.
-    Coefficient { index: usize, order: u8 },
+    Coefficient {
+        index: usize,
+        order: u8,
+    },
 }
 
 /// The part of [`Real`] that only this crate can name, which also keeps others from implementing it.

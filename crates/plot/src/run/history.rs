@@ -8,7 +8,7 @@ use crate::{Chart, Figure, Series};
 /// A legend of more probes than this would crowd out the curves.
 const MAX_LEGEND_ENTRIES: usize = 12;
 
-fn against_time(label: &str, history: &[Step], value: impl Fn(&Step) -> f64) -> Series {
+pub(super) fn against_time(label: &str, history: &[Step], value: impl Fn(&Step) -> f64) -> Series {
     Series::new(label, history.iter().map(|step| [step.time, value(step)]))
 }
 
@@ -40,13 +40,17 @@ pub fn step_sizes(history: &[Step], layout: &Layout) -> Figure {
     ])
 }
 
+/// A probe's coordinates, without the round-off of one that was moved on to a wall.
+pub(super) fn probe_label(layout: &Layout, probe: usize) -> String {
+    let short = |x: &f64| format!("{x:.5e}").parse().unwrap_or(*x).to_string();
+    format!("({})", layout.probes[probe].iter().map(short).collect::<Vec<_>>().join(", "))
+}
+
 /// Each field at each probe.
 pub fn probes(history: &[Step], layout: &Layout) -> Figure {
     let count = layout.probes.len();
     let series = |field: usize, probe: usize| {
-        let coordinates: Vec<String> = layout.probes[probe].iter().map(f64::to_string).collect();
-        let label =
-            if count > MAX_LEGEND_ENTRIES { String::new() } else { format!("({})", coordinates.join(", ")) };
+        let label = if count > MAX_LEGEND_ENTRIES { String::new() } else { probe_label(layout, probe) };
         let series = against_time(&label, history, |step| step.probes[probe][field]);
         if count > 6 { series.shade(probe as f64 / count as f64) } else { series }
     };

@@ -3,12 +3,14 @@
 mod film;
 mod history;
 mod times;
+mod water;
 
 use undular_io::results::{Frame, Reader};
 
 pub use film::animate;
 pub use history::{convergence, invariants, probes, step_sizes};
 pub use times::{default_states, time_label};
+pub use water::gauges;
 
 use crate::axis::extent;
 use crate::{Chart, Figure, PlotError, Series, Sheet, View, curve};
@@ -88,6 +90,9 @@ pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Fig
             add("field", Figure::grid(3, maps));
         }
         None => {}
+    }
+    if let Some((envelope, last)) = reader.envelope()?.zip(frames.last()) {
+        water::figures(&envelope, last, &layout).into_iter().for_each(|(stem, figure)| add(stem, figure));
     }
     let history = reader.history()?;
     add("steps", step_sizes(&history, &layout));

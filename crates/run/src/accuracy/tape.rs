@@ -60,7 +60,13 @@ impl Tape {
             summary.status = Status::Failed;
             summary.cause = failure;
         }
-        Some(Box::new(Recording { summary, symptoms, entries, last_frame: frame(solver), envelope: envelope(setup, solver) }))
+        Some(Box::new(Recording {
+            summary,
+            symptoms,
+            entries,
+            last_frame: frame(solver),
+            envelope: envelope(setup, solver),
+        }))
     }
 }
 

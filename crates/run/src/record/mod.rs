@@ -59,7 +59,8 @@ pub(crate) fn layout(setup: &Setup) -> Layout {
     layout.formats = setup.case.output.formats.clone();
     if setup.settings.envelope {
         let extremes = ["max", "min"].map(|extreme| format!("{}_{extreme}", layout.fields[0]));
-        layout.envelope = extremes.into_iter().chain(setup.coefficients.iter().map(|(name, _)| name.clone())).collect();
+        layout.envelope =
+            extremes.into_iter().chain(setup.coefficients.iter().map(|(name, _)| name.clone())).collect();
     }
     layout
 }

@@ -54,7 +54,12 @@ pub(crate) struct Remarks {
 }
 
 impl Surveyed {
-    pub fn new(case: &Case, outline: &Outline<'_>, reader: &mut Reader<'_>, remarks: &mut Remarks) -> Result<Self, CaseError> {
+    pub fn new(
+        case: &Case,
+        outline: &Outline<'_>,
+        reader: &mut Reader<'_>,
+        remarks: &mut Remarks,
+    ) -> Result<Self, CaseError> {
         if case.varying.is_empty() {
             return Ok(Self::None);
         }
@@ -79,14 +84,23 @@ impl Surveyed {
     }
 
     /// With derivatives up to these orders, for nodes that are about `spacing` apart.
-    pub fn into_fields(self, orders: &[usize], spacing: f64, remarks: &mut Remarks) -> Result<Vec<Field>, CaseError> {
+    pub fn into_fields(
+        self,
+        orders: &[usize],
+        spacing: f64,
+        remarks: &mut Remarks,
+    ) -> Result<Vec<Field>, CaseError> {
         match self {
-            Self::Line(mesh, all) => {
-                all.into_iter().zip(orders).map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks)).collect()
-            }
-            Self::Plane(mesh, all) => {
-                all.into_iter().zip(orders).map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks)).collect()
-            }
+            Self::Line(mesh, all) => all
+                .into_iter()
+                .zip(orders)
+                .map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks))
+                .collect(),
+            Self::Plane(mesh, all) => all
+                .into_iter()
+                .zip(orders)
+                .map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks))
+                .collect(),
             Self::None => Ok(Vec::new()),
         }
     }
@@ -94,10 +108,20 @@ impl Surveyed {
 
 impl<const D: usize> Given<D> {
     fn all(mesh: &Mesh<D>, functions: &mut Functions<'_, '_>) -> Result<Vec<Self>, CaseError> {
-        functions.case.varying.iter().map(|(name, varying)| Self::new(name, varying, mesh, functions)).collect()
+        functions
+            .case
+            .varying
+            .iter()
+            .map(|(name, varying)| Self::new(name, varying, mesh, functions))
+            .collect()
     }
 
-    fn new(name: &str, varying: &Varying, mesh: &Mesh<D>, functions: &mut Functions<'_, '_>) -> Result<Self, CaseError> {
+    fn new(
+        name: &str,
+        varying: &Varying,
+        mesh: &Mesh<D>,
+        functions: &mut Functions<'_, '_>,
+    ) -> Result<Self, CaseError> {
         let key = format!("pde.{name}");
         let origin = match (varying, &functions.region.heights) {
             (Varying::Given(data), _) => Origin::Function(functions.build_steady(&key, data)?),
@@ -108,19 +132,29 @@ impl<const D: usize> Given<D> {
         };
         let survey = origin.survey(mesh);
         if let Some(at) = survey.values.iter().position(|value| !value.is_finite()) {
-            let problem = format!("is {} at {:.4?}; it must be finite everywhere", survey.values[at], survey.points[at]);
+            let problem = format!(
+                "is {} at {:.4?}; it must be finite everywhere",
+                survey.values[at], survey.points[at]
+            );
             return Err(CaseError::new(key, problem));
         }
         let is_smooth = match (varying, &origin) {
             (Varying::Given(Data::Formula(text)), Origin::Function(function)) => {
-                has_no_kinks(text, functions.case, functions.region) && has_finite_slopes(function, &survey.points)
+                has_no_kinks(text, functions.case, functions.region)
+                    && has_finite_slopes(function, &survey.points)
             }
             _ => false,
         };
         Ok(Self { name: name.to_owned(), origin, survey, is_smooth })
     }
 
-    fn into_field(self, mesh: &Mesh<D>, order: usize, spacing: f64, remarks: &mut Remarks) -> Result<Field, CaseError> {
+    fn into_field(
+        self,
+        mesh: &Mesh<D>,
+        order: usize,
+        spacing: f64,
+        remarks: &mut Remarks,
+    ) -> Result<Field, CaseError> {
         let Self { name, origin, survey, is_smooth } = self;
         let key = format!("pde.{name}");
         if let Origin::Function(function) = &origin {
@@ -134,7 +168,11 @@ impl<const D: usize> Given<D> {
             }
         }
         let function = origin.rounded(mesh, spacing);
-        let changes = function.at(&survey.points, 0.0).into_iter().zip(&survey.values).map(|(new, old)| (new - old).abs());
+        let changes = function
+            .at(&survey.points, 0.0)
+            .into_iter()
+            .zip(&survey.values)
+            .map(|(new, old)| (new - old).abs());
         let (at, change) = changes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         let remark = format!(
             "{key} was rounded to the spacing of the nodes, which changed it by up to {change:.1e}, at {:.4?}",
@@ -154,7 +192,8 @@ pub(crate) fn by_name(plugin: &Plugin, case: &Case, varying: &[Field]) -> Vec<(S
     let coefficients = plugin.parameters.iter().filter(|parameter| parameter.may_vary);
     let named = coefficients.map(|parameter| {
         let given = case.parameters.get(&parameter.name);
-        let number = given.and_then(|value| value.as_float().or(value.as_integer().map(|whole| whole as f64)));
+        let number =
+            given.and_then(|value| value.as_float().or(value.as_integer().map(|whole| whole as f64)));
         let constant = || Function::constant(number.or(parameter.default.as_f64()).unwrap_or(f64::NAN));
         let field = varying.iter().find(|field| field.name == parameter.name);
         (parameter.name.clone(), field.map_or_else(constant, |field| field.function.clone()))
@@ -175,6 +214,9 @@ fn has_finite_slopes<const D: usize>(function: &Function, points: &[[f64; D]]) -
     (0..D).all(|axis| {
         let slope = function.derivative(Variable::Axis(axis));
         let curvature = slope.as_ref().and_then(|slope| slope.derivative(Variable::Axis(axis)));
-        [slope, curvature].iter().flatten().all(|derivative| derivative.at(points, 0.0).iter().all(|value| value.is_finite()))
+        [slope, curvature]
+            .iter()
+            .flatten()
+            .all(|derivative| derivative.at(points, 0.0).iter().all(|value| value.is_finite()))
     })
 }

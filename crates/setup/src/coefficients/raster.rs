@@ -72,7 +72,9 @@ impl<const D: usize> Raster<D> {
             let has_wall = corners.iter().any(|&vertex| mesh.freedom(vertex).directions < D);
             let margin = if has_wall { MARGIN } else { 0 };
             let span = |axis: usize| {
-                let places = corners.iter().map(|&v| (mesh.vertices()[v][axis] - self.origin[axis]) / self.spacing[axis]);
+                let places = corners
+                    .iter()
+                    .map(|&v| (mesh.vertices()[v][axis] - self.origin[axis]) / self.spacing[axis]);
                 let first = places.clone().fold(f64::MAX, f64::min) as usize;
                 let last = places.fold(0.0, f64::max).ceil() as usize;
                 first.saturating_sub(margin)..(last + margin + 1).min(self.counts[axis])

@@ -48,7 +48,10 @@ impl Origin {
             }
             Self::Vertices(values) => {
                 let lifted: Vec<[f64; D]> = values.iter().map(|&value| [value; D]).collect();
-                places.iter().map(|(element, local)| Simplex::new(&lifted, mesh.element(*element)).point(local)[0]).collect()
+                places
+                    .iter()
+                    .map(|(element, local)| Simplex::new(&lifted, mesh.element(*element)).point(local)[0])
+                    .collect()
             }
         }
     }
@@ -56,8 +59,14 @@ impl Origin {
     /// A smooth function that follows it on a grid of about this spacing.
     pub fn rounded<const D: usize>(&self, mesh: &Mesh<D>, spacing: f64) -> Function {
         let raster = Raster::new(mesh.bounds(), spacing);
-        let feet: Vec<_> = raster.feet(mesh).into_iter().enumerate().filter_map(|(index, foot)| Some((index, foot?))).collect();
-        let at_feet = self.at(mesh, &feet.iter().map(|(_, foot)| (foot.element, foot.local)).collect::<Vec<_>>());
+        let feet: Vec<_> = raster
+            .feet(mesh)
+            .into_iter()
+            .enumerate()
+            .filter_map(|(index, foot)| Some((index, foot?)))
+            .collect();
+        let at_feet =
+            self.at(mesh, &feet.iter().map(|(_, foot)| (foot.element, foot.local)).collect::<Vec<_>>());
         // Beyond the boundary the values are those within, turned about the boundary's. That keeps the slope there.
         let mirrored = feet.iter().map(|(index, foot)| {
             let on_boundary = mesh.simplex(foot.element).point(&foot.local);
@@ -86,16 +95,21 @@ impl Origin {
         }
         for vertex in 0..mesh.vertices().len() {
             let element = mesh.patch(vertex)[0];
-            places.push((element, std::array::from_fn(|edge| f64::from(mesh.element(element)[edge + 1] == vertex))));
+            places.push((
+                element,
+                std::array::from_fn(|edge| f64::from(mesh.element(element)[edge + 1] == vertex)),
+            ));
         }
         let values = self.at(mesh, &places);
         let step = |(index, stride): (usize, usize)| {
-            let [before, from, to] = [index.checked_sub(stride)?, index, index + stride].map(|at| *numbers.get(at)?);
+            let [before, from, to] =
+                [index.checked_sub(stride)?, index, index + stride].map(|at| *numbers.get(at)?);
             let (from, to) = (from?, to?);
             let earlier_rise = before.map_or(0.0, |before| values[from] - values[before]);
             Some(([from, to], (values[to] - values[from]).abs() - earlier_rise.abs()))
         };
-        let pairs = (0..D).flat_map(|axis| (0..raster.len()).map(|index| (index, raster.stride(axis))).collect::<Vec<_>>());
+        let pairs = (0..D)
+            .flat_map(|axis| (0..raster.len()).map(|index| (index, raster.stride(axis))).collect::<Vec<_>>());
         let steps = pairs.filter_map(step).collect();
         let points = places.iter().map(|(element, local)| mesh.simplex(*element).point(local)).collect();
         Survey { points, values, steps }

@@ -25,7 +25,8 @@ impl<const D: usize> Spline<D> {
             let stride = raster.stride(axis);
             let filtered = |index: usize| {
                 let is_inner = (1..raster.counts[axis] - 1).contains(&raster.place(index, axis));
-                let bend = is_inner.then(|| samples[index - stride] - 2.0 * samples[index] + samples[index + stride]);
+                let bend = is_inner
+                    .then(|| samples[index - stride] - 2.0 * samples[index] + samples[index + stride]);
                 samples[index] - bend.filter(|bend| bend.is_finite()).unwrap_or(0.0) / 6.0
             };
             samples = (0..samples.len()).map(filtered).collect();
@@ -33,16 +34,21 @@ impl<const D: usize> Spline<D> {
         // Searches look into a domain's holes too, and should find something like the rest there.
         let known = || samples.iter().filter(|sample| sample.is_finite());
         let mean = known().sum::<f64>() / known().count() as f64;
-        let coefficients = samples.iter().map(|&sample| if sample.is_finite() { sample } else { mean }).collect();
+        let coefficients =
+            samples.iter().map(|&sample| if sample.is_finite() { sample } else { mean }).collect();
         Self { raster, coefficients }
     }
 
     /// Its derivative of these orders along the axes, as a function that has derivatives of its own.
     pub fn into_function(self: Arc<Self>, orders: [usize; D]) -> Function {
         let spline = Arc::clone(&self);
-        Function::pointwise(move |point, _| spline.at(point, orders)).with_derivatives(move |variable| match variable {
-            Variable::Axis(along) => Arc::clone(&self).into_function(from_fn(|axis| orders[axis] + usize::from(axis == along))),
-            _ => Function::constant(0.0),
+        Function::pointwise(move |point, _| spline.at(point, orders)).with_derivatives(move |variable| {
+            match variable {
+                Variable::Axis(along) => {
+                    Arc::clone(&self).into_function(from_fn(|axis| orders[axis] + usize::from(axis == along)))
+                }
+                _ => Function::constant(0.0),
+            }
         })
     }
 
@@ -71,7 +77,8 @@ impl<const D: usize> Spline<D> {
 fn basis(s: f64, order: usize) -> [f64; REACH] {
     let r = 1.0 - s;
     match order {
-        0 => [r * r * r, 4.0 - 3.0 * s * s * (1.0 + r), 4.0 - 3.0 * r * r * (1.0 + s), s * s * s].map(|w| w / 6.0),
+        0 => [r * r * r, 4.0 - 3.0 * s * s * (1.0 + r), 4.0 - 3.0 * r * r * (1.0 + s), s * s * s]
+            .map(|w| w / 6.0),
         1 => [-0.5 * r * r, s * (1.5 * s - 2.0), r * (2.0 - 1.5 * r), 0.5 * s * s],
         2 => [r, 3.0 * s - 2.0, 3.0 * r - 2.0, s],
         3 => [-1.0, 3.0, -3.0, 1.0],

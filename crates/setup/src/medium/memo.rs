@@ -22,7 +22,13 @@ impl Memo {
     }
 
     /// Calls `work` with `x` followed by further rows, `len` numbers in all. `extend` fills those if they are not known.
-    pub fn with<T>(&self, x: &[f64], len: usize, extend: impl FnOnce(&mut [f64]), work: impl FnOnce(&[f64]) -> T) -> T {
+    pub fn with<T>(
+        &self,
+        x: &[f64],
+        len: usize,
+        extend: impl FnOnce(&mut [f64]),
+        work: impl FnOnce(&[f64]) -> T,
+    ) -> T {
         let fill = |rows: &mut Vec<f64>| {
             rows.clear();
             rows.extend_from_slice(x);
@@ -49,5 +55,6 @@ impl Memo {
 fn hash(x: &[f64]) -> usize {
     const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
     let some = [0, x.len() / 2, x.len().saturating_sub(1)].into_iter().filter_map(|index| x.get(index));
-    (some.fold(0, |hash: u64, value| (hash.rotate_left(32) ^ value.to_bits()).wrapping_mul(MULTIPLIER)) >> 32) as usize
+    (some.fold(0, |hash: u64, value| (hash.rotate_left(32) ^ value.to_bits()).wrapping_mul(MULTIPLIER)) >> 32)
+        as usize
 }

@@ -32,8 +32,11 @@ pub(crate) fn fill(
     let mut signature = equation.signature().clone();
     let mut features = equation.features().clone();
     let orders = std::mem::take(&mut features.derivatives_read);
-    let mut rows: Vec<_> =
-        parameters.iter().zip(orders).flat_map(|(function, order)| rows_of(function, order, signature.dim)).collect();
+    let mut rows: Vec<_> = parameters
+        .iter()
+        .zip(orders)
+        .flat_map(|(function, order)| rows_of(function, order, signature.dim))
+        .collect();
     let has_sponge = damping.is_some();
     if has_sponge {
         rows.push(damping);
@@ -41,7 +44,14 @@ pub(crate) fn fill(
         signature.structure.has_source = true;
         signature.structure.reads_position = true;
     }
-    Arc::new(InMedium { equation: Arc::clone(equation), signature, features, rows, has_sponge, memo: Memo::new(elements) })
+    Arc::new(InMedium {
+        equation: Arc::clone(equation),
+        signature,
+        features,
+        rows,
+        has_sponge,
+        memo: Memo::new(elements),
+    })
 }
 
 /// A parameter and its derivatives up to an order, as [`Coefficient::rows`] lays them out.

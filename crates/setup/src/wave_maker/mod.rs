@@ -69,14 +69,16 @@ fn on_mesh<const D: usize>(
     let axis_name = ["x", "y"][axis];
     let place_key = format!("wave_maker.{axis_name}");
     let line = line(mesh, axis, position);
-    let middle = line.get(line.len() / 2).ok_or_else(|| CaseError::new(&place_key, "is outside the domain"))?;
+    let middle =
+        line.get(line.len() / 2).ok_or_else(|| CaseError::new(&place_key, "is outside the domain"))?;
     let length = mesh.bounds()[axis][1] - mesh.bounds()[axis][0];
     let site_at = |point: [f64; D]| {
         let waves = PlaneWaves::at(equation, point, axis)?;
         Some(Site { speed: Some(waves.speed(1.0 / length)).filter(|speed| speed.is_normal())?, waves })
     };
-    let site = site_at(*middle)
-        .ok_or_else(|| CaseError::new("wave_maker", "the equation has no waves that a source in its first field would make"))?;
+    let site = site_at(*middle).ok_or_else(|| {
+        CaseError::new("wave_maker", "the equation has no waves that a source in its first field would make")
+    })?;
 
     let (signal, frequency, width) = match &maker.waves {
         &Waves::Regular { height, period, .. } => regular(&site, height, period)?,
@@ -95,13 +97,18 @@ fn on_mesh<const D: usize>(
         point
     };
     let flanks = [beside(-width), beside(width)];
-    let is_damped = damping.is_some_and(|damping| damping.at(&flanks, 0.0).iter().any(|&sigma| sigma > UNEVEN * frequency));
+    let is_damped = damping
+        .is_some_and(|damping| damping.at(&flanks, 0.0).iter().any(|&sigma| sigma > UNEVEN * frequency));
     if position - reach < low || position + reach > high || is_damped {
-        let problem = format!("its source reaches {reach:.3} to either side, which must be clear of the boundary and of sponges");
+        let problem = format!(
+            "its source reaches {reach:.3} to either side, which must be clear of the boundary and of sponges"
+        );
         return Err(CaseError::new(place_key, problem));
     }
     let gain = |point: &[f64; D]| site_at(*point)?.gain(frequency, width);
-    let differs = |point: &[f64; D]| gain(point).zip(gain(middle)).is_none_or(|(here, own)| (here / own - 1.0).abs() > UNEVEN);
+    let differs = |point: &[f64; D]| {
+        gain(point).zip(gain(middle)).is_none_or(|(here, own)| (here / own - 1.0).abs() > UNEVEN)
+    };
     if line.iter().chain(&flanks).any(differs) {
         functions.warnings.push(format!(
             "the bed is not level under the wave maker, so its waves have the wanted height only near {middle:.3?}"
@@ -124,17 +131,28 @@ fn line<const D: usize>(mesh: &Mesh<D>, axis: usize, position: f64) -> Vec<[f64;
 
 /// `s(t)` for regular waves, their angular frequency, and `l`. They grow as `tanh²` over about two periods, since a sudden
 /// start would send out waves of all lengths.
-fn regular<const D: usize>(site: &Site<D>, height: f64, period: f64) -> Result<(Function, f64, f64), CaseError> {
+fn regular<const D: usize>(
+    site: &Site<D>,
+    height: f64,
+    period: f64,
+) -> Result<(Function, f64, f64), CaseError> {
     let frequency = TAU / period;
-    let too_short = || CaseError::new("wave_maker.period", "is shorter than that of any wave of the equation there");
+    let too_short =
+        || CaseError::new("wave_maker.period", "is shorter than that of any wave of the equation there");
     let width = WIDTH / site.wave_number(frequency).ok_or_else(too_short)?;
     let strength = 0.5 * height / site.gain(frequency, width).ok_or_else(too_short)?;
-    Ok((formula(&format!("{strength:e} * tanh(t / {period:e})^2 * sin({frequency:e} * t)"), D)?, frequency, width))
+    Ok((
+        formula(&format!("{strength:e} * tanh(t / {period:e})^2 * sin({frequency:e} * t)"), D)?,
+        frequency,
+        width,
+    ))
 }
 
 fn formula(text: &str, dim: usize) -> Result<Function, CaseError> {
     let formula = Formula::parse(text, &["t", "x", "y"][..=dim], &Constants::new());
-    formula.map(|formula| function_of(formula, dim)).map_err(|error| CaseError::new("wave_maker", error.to_string()))
+    formula
+        .map(|formula| function_of(formula, dim))
+        .map_err(|error| CaseError::new("wave_maker", error.to_string()))
 }
 
 /// A function of time, times a shape that is nowhere negative.
@@ -148,7 +166,11 @@ fn product(signal: Function, shape: &Function) -> Function {
     });
     function.with_bounds(move |region, time| {
         let unbounded = Bounds::new(f64::NEG_INFINITY, f64::INFINITY);
-        let [signal, shape] = [&bounded_signal, &bounded_shape].map(|factor| factor.bounds(region, time).unwrap_or(unbounded));
-        Bounds::new((signal.low * shape.low).min(signal.low * shape.high), (signal.high * shape.low).max(signal.high * shape.high))
+        let [signal, shape] =
+            [&bounded_signal, &bounded_shape].map(|factor| factor.bounds(region, time).unwrap_or(unbounded));
+        Bounds::new(
+            (signal.low * shape.low).min(signal.low * shape.high),
+            (signal.high * shape.low).max(signal.high * shape.high),
+        )
     })
 }

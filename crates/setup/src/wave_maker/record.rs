@@ -53,7 +53,10 @@ pub(super) fn signal<const D: usize>(
         below >= MAIN_SHARE * variance
     });
     let main = frequency(main.unwrap_or(SAMPLES));
-    let width = WIDTH / site.wave_number(main).ok_or_else(|| refusal("has waves that are too short for the equation there"))?;
+    let width = WIDTH
+        / site
+            .wave_number(main)
+            .ok_or_else(|| refusal("has waves that are too short for the equation there"))?;
 
     let filter = Filter::new(site, main, width);
     let mut lost = 0.0;
@@ -70,7 +73,8 @@ pub(super) fn signal<const D: usize>(
         ));
     }
     planner.plan_fft_inverse(spectrum.len()).process(&mut spectrum);
-    let signal = Curve::evenly_spaced([0.0, end], spectrum[..=SAMPLES].iter().map(|value| value.re).collect());
+    let signal =
+        Curve::evenly_spaced([0.0, end], spectrum[..=SAMPLES].iter().map(|value| value.re).collect());
     Ok((function_of_time(signal.map_err(|error| refusal(&error.to_string()))?), main, width))
 }
 
@@ -93,7 +97,9 @@ impl Filter {
         }
         let highest = limits[0];
         // The gain is level at frequency 0, where there is no wave to find.
-        let inverse_gain = |index: usize| site.gain(highest * (index as f64).max(0.1) / GAINS as f64, width).map_or(0.0, f64::recip);
+        let inverse_gain = |index: usize| {
+            site.gain(highest * (index as f64).max(0.1) / GAINS as f64, width).map_or(0.0, f64::recip)
+        };
         Self { highest, inverse_gains: (0..=GAINS).map(inverse_gain).collect() }
     }
 

@@ -63,7 +63,13 @@ impl<const D: usize> Survey<D> {
         }
         for (index, function) in problem.media.iter().enumerate() {
             let points = mesh.vertices().to_vec();
-            let datum = Datum { role: Role::Medium(index), field: 0, function, cell: Cell::around(&points, 0.0), points };
+            let datum = Datum {
+                role: Role::Medium(index),
+                field: 0,
+                function,
+                cell: Cell::around(&points, 0.0),
+                points,
+            };
             let peaks = Peaks::search(function, &datum.cell, &datum.points, 0.0);
             // A medium that is missed by its own size changes the solution there by about its own.
             let mut spots = spots::narrow(&datum, &peaks, spacing);

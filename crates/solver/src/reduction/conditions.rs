@@ -95,7 +95,9 @@ impl<const D: usize> Reduction<'_, D> {
         let is_clamped = matches!(own, Condition::Clamped { .. });
         let name = &self.signature.fields[field];
         if own.wall().is_some() && self.hidden(field).any(|(_, derivative)| derivative.order() > 0) {
-            return Some(format!("cannot be a wall, since the equation has a derivative of {name} above the second"));
+            return Some(format!(
+                "cannot be a wall, since the equation has a derivative of {name} above the second"
+            ));
         }
         let Some((_, mut curvature)) = self.hidden(field).find(|(_, derivative)| derivative.order() == 2)
         else {

@@ -80,7 +80,9 @@ impl<const D: usize> Run<D> {
 
     pub fn envelope(&self) -> Option<Frame> {
         let Envelope { highest, lowest, times, .. } = &self.now.envelope;
-        times[0].map(|_| frame_of(self.time(), &self.reference, &self.space, vec![highest.clone(), lowest.clone()]))
+        times[0].map(|_| {
+            frame_of(self.time(), &self.reference, &self.space, vec![highest.clone(), lowest.clone()])
+        })
     }
 }
 
@@ -120,6 +122,8 @@ mod tests {
             let time = 0.8 * f64::from(step) + 0.1 * f64::from(step % 2);
             envelope.add(time, wave(time));
         }
-        assert!(envelope.highest.iter().chain(&envelope.lowest).all(|extreme| (extreme.abs() - 1.0).abs() < 0.02));
+        assert!(
+            envelope.highest.iter().chain(&envelope.lowest).all(|extreme| (extreme.abs() - 1.0).abs() < 0.02)
+        );
     }
 }

@@ -18,7 +18,10 @@ impl<const D: usize> Run<D> {
     pub(super) fn fatal_breach(&self, mesh: &Mesh<D>, inspection: &Inspection) -> Option<Failure> {
         let limits = self.problem.equation.features().limits.iter().zip(&inspection.breaches);
         limits.filter(|(limit, _)| limit.is_fatal).find_map(|(limit, element)| {
-            Some(Failure::Limit { event: limit.event.clone(), place: in_words(&mesh.simplex((*element)?).centroid()) })
+            Some(Failure::Limit {
+                event: limit.event.clone(),
+                place: in_words(&mesh.simplex((*element)?).centroid()),
+            })
         })
     }
 
@@ -40,7 +43,10 @@ impl<const D: usize> Run<D> {
         let now = &mut self.now;
         for (breach, element) in now.breaches.iter_mut().zip(&inspection.breaches) {
             if let (None, Some(element)) = (breach.time, element) {
-                *breach = Breach { time: Some(now.solution.time), point: now.mesh.simplex(*element).centroid().to_vec() };
+                *breach = Breach {
+                    time: Some(now.solution.time),
+                    point: now.mesh.simplex(*element).centroid().to_vec(),
+                };
             }
         }
     }
@@ -57,6 +63,7 @@ impl<const D: usize> Run<D> {
 }
 
 fn in_words(point: &[f64]) -> String {
-    let coordinates: Vec<String> = ["x", "y", "z"].iter().zip(point).map(|(axis, x)| format!("{axis} = {x:.4}")).collect();
+    let coordinates: Vec<String> =
+        ["x", "y", "z"].iter().zip(point).map(|(axis, x)| format!("{axis} = {x:.4}")).collect();
     coordinates.join(", ")
 }

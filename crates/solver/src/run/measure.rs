@@ -40,7 +40,8 @@ impl<const D: usize> Run<D> {
         let rescales =
             is_closed && self.settings.form == Form::Conservative && !self.now.ledger.is_exhausted();
         let rescaling = if rescales { self.rescale_trial().map_err(&failed)? } else { None };
-        let inspection = self.meter.inspect(self.trial.time, &self.trial.y[self.layout.u_block()]).map_err(&failed)?;
+        let inspection =
+            self.meter.inspect(self.trial.time, &self.trial.y[self.layout.u_block()]).map_err(&failed)?;
         if let Some(cause) = self.fatal_breach(new_mesh.as_ref().unwrap_or(&self.now.mesh), &inspection) {
             self.meter.set_mesh(&self.now.mesh);
             return Err(SolverError::Failed { time: self.time(), cause });

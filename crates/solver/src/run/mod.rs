@@ -27,6 +27,7 @@ use crate::method::Method;
 use crate::sizes::ranges;
 use crate::stages::integrate::{Solution, Stepper, Tolerance};
 use crate::stages::metric;
+use crate::stages::wave_filter::WaveFilter;
 use crate::{Problem, Settings};
 use ndarray::ArrayView2;
 use progress::Progress;
@@ -71,6 +72,9 @@ pub struct Run<const D: usize> {
     stepper: Box<dyn Stepper<D>>,
     /// On a moving mesh.
     motion: Option<Motion<D>>,
+    wave_filter: Option<WaveFilter<D>>,
+    /// What that needs on a fixed mesh.
+    at_rest: Option<FrozenSystem<D>>,
     /// A fixed mesh needs it late or never.
     recovery: OnceLock<Recovery<D>>,
     /// The end of the step that is being tried.
@@ -119,7 +123,8 @@ impl<const D: usize> Run<D> {
     fn curvature(&self) -> Curvature<D> {
         let recovery = self.recovery.get_or_init(|| Recovery::new(&self.now.mesh));
         let mesh = &self.now.mesh;
-        let (rows, sizes) = metric::with_media(self.u(), ranges(self.u(), 0.0), &self.problem.media, mesh, &self.space);
+        let (rows, sizes) =
+            metric::with_media(self.u(), ranges(self.u(), 0.0), &self.problem.media, mesh, &self.space);
         metric::curvature(recovery, mesh, &self.space, rows.view(), &sizes, &self.interfaces)
     }
 

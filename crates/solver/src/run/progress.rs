@@ -108,7 +108,10 @@ impl<const D: usize> Progress<D> {
             unresolved_time: 0.0,
             missed: vec![0.0; problem.fields.len()],
             sides: vec![Side::Unwatched; problem.evolving().len() * mesh.labels().len()],
-            breaches: vec![Breach { time: None, point: vec![0.0; D] }; problem.equation.features().limits.len()],
+            breaches: vec![
+                Breach { time: None, point: vec![0.0; D] };
+                problem.equation.features().limits.len()
+            ],
             envelope: Envelope::blank(envelope_points),
         }
     }

@@ -8,6 +8,7 @@ use crate::frozen::FrozenSystem;
 use crate::method::Method;
 use crate::stages::impulse::Before;
 use crate::stages::integrate::{Discretisation, stepper};
+use crate::stages::wave_filter::WaveFilter;
 use crate::start::{self, Adapter};
 use crate::{Function, MeshMode, Problem, Settings, SolverError, State, reduction};
 use std::sync::{Arc, OnceLock};
@@ -62,7 +63,8 @@ impl<const D: usize> Run<D> {
         let method = Method::new(settings, D);
         let survey = Survey::new(problem, mesh, settings.degree, settings.end, method.rtol);
         let interfaces = Interfaces::find(problem, mesh, settings.end, survey.size);
-        let mut sliding = if settings.mesh == MeshMode::Moving { problem.wall_vertices(mesh) } else { Vec::new() };
+        let mut sliding =
+            if settings.mesh == MeshMode::Moving { problem.wall_vertices(mesh) } else { Vec::new() };
         sliding.retain(|vertex| interfaces.vertices.binary_search(vertex).is_err());
         let mesh = &interfaces.mesh.with_sliding(&sliding);
         let ordering = order_elements(mesh);
@@ -78,11 +80,24 @@ impl<const D: usize> Run<D> {
                 frozen: FrozenSystem::new(problem, mesh, &space, &ordering)?,
             }),
         };
+        let wave_filter =
+            WaveFilter::new(problem, mesh, &space, method.damping).filter(|_| scheme != Scheme::TwoField);
+        let needs_own = wave_filter.is_some() && motion.is_none();
+        let at_rest = needs_own.then(|| FrozenSystem::new(problem, mesh, &space, &ordering)).transpose()?;
         let has_exact = problem.fields.iter().any(|field| field.exact.is_some());
         let new_meter = if has_exact { Meter::new } else { Meter::for_integrals };
         let envelope_points = if settings.envelope { space.equispaced_points(mesh).len() } else { 0 };
         let now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
-        let system = Discretisation { problem, scheme, mesh, space: &space, ordering: &ordering, operator: &operator };
+        let is_seamless = motion.is_none() && wave_filter.is_none();
+        let system = Discretisation {
+            problem,
+            scheme,
+            mesh,
+            space: &space,
+            ordering: &ordering,
+            operator: &operator,
+            is_seamless,
+        };
         Ok(Self {
             problem: problem.clone(),
             settings: settings.clone(),
@@ -99,6 +114,8 @@ impl<const D: usize> Run<D> {
             interfaces: interfaces.vertices,
             ordering,
             motion,
+            wave_filter,
+            at_rest,
             space,
             operator,
             now,

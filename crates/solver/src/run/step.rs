@@ -73,6 +73,7 @@ impl<const D: usize> Run<D> {
             self.renew_and_filter(velocity, plan.dt).map_err(&failed)?;
             self.operator.set_mesh(&self.now.mesh, Some(velocity));
         }
+        self.filter_waves(plan.dt).map_err(&failed)?;
         let accepted = self.integrate(plan.dt, stop)?;
         let step = self.accept(velocity, &accepted)?;
 
@@ -168,6 +169,20 @@ impl<const D: usize> Run<D> {
             }
         }
         frozen.impose_walls(&mut self.now.solution.y, self.layout, is_two_field)
+    }
+
+    fn filter_waves(&mut self, dt: f64) -> Result<(), FemError> {
+        let Some(filter) = &mut self.wave_filter else { return Ok(()) };
+        let _entered = tracing::info_span!("damping").entered();
+        let frozen = match (&mut self.motion, &mut self.at_rest) {
+            (Some(Motion { frozen, .. }), _) => {
+                filter.penalty.set_mesh(&self.now.mesh, &self.space);
+                frozen
+            }
+            (None, Some(frozen)) => frozen,
+            (None, None) => return Ok(()),
+        };
+        filter.apply(frozen, &self.space, self.layout, dt, &mut self.now.solution.y)
     }
 
     /// The filter for a step of length `dt`, unless it is switched off.

@@ -45,7 +45,8 @@ impl Impulse {
         t: f64,
     ) -> Result<Self, FemError> {
         let given = &problem.fields[field];
-        let is_scalar = !problem.equation.features().vectors.iter().any(|&first| (first..first + D).contains(&field));
+        let is_scalar =
+            !problem.equation.features().vectors.iter().any(|&first| (first..first + D).contains(&field));
         let level = Function::constant(0.0);
         let slope_change = |facet: &Facet, point: [f64; D]| {
             let condition = &given.boundary[facet.label];

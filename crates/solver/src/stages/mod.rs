@@ -7,6 +7,7 @@
 //! | [`movement`] | Both | Where each vertex goes |
 //! | [`renew`] | `u` | `v` on Dirichlet sides |
 //! | [`filter`] | The vertices' ways | A solution without the noise that they would amplify |
+//! | [`wave_filter`] | Water waves | The same without the noise that a current would amplify |
 //! | [`integrate`] | The solution and the vertices' velocities | The solution at the end of the step |
 //! | [`rescale`] | That solution | One with the energy that it should have |
 //!
@@ -21,3 +22,4 @@ pub mod movement;
 pub mod predict;
 pub mod renew;
 pub mod rescale;
+pub mod wave_filter;

@@ -84,11 +84,8 @@ impl<const D: usize> Adapter<'_, D> {
         let mut setbacks = 0;
         for _ in 0..MOST_ROUNDS {
             let (u, sizes) = sample(&mesh)?;
-            let sizes: Vec<f64> = sizes
-                .iter()
-                .zip(&landmarks.ranges)
-                .map(|(seen, true_range)| seen.max(*true_range))
-                .collect();
+            let sizes: Vec<f64> =
+                sizes.iter().zip(&landmarks.ranges).map(|(seen, true_range)| seen.max(*true_range)).collect();
             let mut curvature = curvature(self.recovery, &mesh, space, u.view(), &sizes, self.interfaces);
             let all_seen = landmarks.reveal(&mesh, space, u.view(), &mut curvature);
             let fitted = fitted_mesh(self.mover, &mesh, &metric(self.method, &mesh, &curvature, 0.0));

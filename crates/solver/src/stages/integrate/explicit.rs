@@ -19,6 +19,7 @@ const SOLVE_SHARE: f64 = 0.05;
 
 pub struct Explicit {
     degree: usize,
+    is_seamless: bool,
     pair: Tsitouras,
     system: RateSystem,
 }
@@ -37,22 +38,28 @@ struct RateSystem {
 
 impl Explicit {
     pub fn new<const D: usize>(discretisation: Discretisation<'_, D>, rtol: f64) -> Self {
-        let Discretisation { problem, scheme, space, ordering, operator, .. } = discretisation;
+        let Discretisation { problem, scheme, space, ordering, operator, is_seamless, .. } = discretisation;
         let tied = if operator.has_slanted_walls() { &problem.equation.features().vectors[..] } else { &[] };
         let mut energies = InertiaSolver::energies(space, ordering, operator);
         energies.retain(|energy| !tied.iter().any(|&first| (first..first + D).contains(&energy.field())));
-        if scheme == Scheme::Fixed && D > 1 && SOLVE_SHARE * rtol > f64::from(f32::EPSILON) {
+        let may_be_rough = scheme == Scheme::Fixed && D > 1 && SOLVE_SHARE * rtol > f64::from(f32::EPSILON);
+        if may_be_rough {
             energies.iter_mut().for_each(|energy| energy.allow_error(space, SOLVE_SHARE * rtol));
         }
         let system = RateSystem {
             scheme,
             energies,
-            vectors: tied.iter().map(|&first| VectorSolver::new(operator, ordering, first)).collect(),
+            vectors: tied
+                .iter()
+                .map(|&first| {
+                    VectorSolver::new(operator, ordering, first, may_be_rough && problem.lacks_mu())
+                })
+                .collect(),
             mass: (scheme == Scheme::TwoField).then(|| InertiaSolver::mass(space, ordering, None)),
             constraints: problem.has_constraints().then(|| StageConstraints::new(discretisation)),
             residual: vec![0.0; operator.unknowns()],
         };
-        Self { degree: space.degree(), pair: Tsitouras::new(operator.unknowns()), system }
+        Self { degree: space.degree(), is_seamless, pair: Tsitouras::new(operator.unknowns()), system }
     }
 }
 
@@ -103,7 +110,12 @@ impl RateSystem {
     }
 
     /// `u` from `K u = M v`.
-    fn complete_u<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64, y: &mut [f64]) -> Result<(), FemError> {
+    fn complete_u<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        t: f64,
+        y: &mut [f64],
+    ) -> Result<(), FemError> {
         let Self { energies, vectors, residual, .. } = self;
         phase!("residual", {
             operator.boundary_values(t, |unknown, value| y[unknown] = value)?;
@@ -139,12 +151,12 @@ impl<const D: usize> Stepper<D> for Explicit {
         dt: f64,
         to: &mut Solution,
     ) -> Result<Attempt, FemError> {
-        let Self { pair, system, .. } = self;
+        let Self { is_seamless, pair, system, .. } = self;
         if let Some(constraints) = &mut system.constraints {
             constraints.begin(operator, from, dt)?;
         }
-        if system.scheme == Scheme::Fixed && from.time > 0.0 {
-            // The last stage of one step is the first of the next, unless the mesh's velocity has changed.
+        if *is_seamless && from.time > 0.0 {
+            // The last stage of one step is the first of the next.
             pair.first_rate().copy_from_slice(&from.rate);
         } else {
             if system.scheme != Scheme::Fixed {
@@ -154,7 +166,9 @@ impl<const D: usize> Stepper<D> for Explicit {
             to.y.copy_from_slice(&from.y);
             system.evaluate(operator, tolerance, from.time, &mut to.y, pair.first_rate())?;
         }
-        pair.step(from.time, dt, &from.y, &mut to.y, |t, y, rate| system.evaluate(operator, tolerance, t, y, rate))?;
+        pair.step(from.time, dt, &from.y, &mut to.y, |t, y, rate| {
+            system.evaluate(operator, tolerance, t, y, rate)
+        })?;
         to.rate.copy_from_slice(pair.last_rate());
         if let Some(constraints) = &system.constraints {
             to.rate[operator.layout().constraint_block()].copy_from_slice(constraints.rates());

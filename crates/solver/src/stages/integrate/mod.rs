@@ -54,6 +54,8 @@ pub struct Discretisation<'a, const D: usize> {
     pub space: &'a Space<D>,
     pub ordering: &'a Ordering,
     pub operator: &'a Operator<D>,
+    /// Whether a step starts just where the last ended: on a fixed mesh, with no filter.
+    pub is_seamless: bool,
 }
 
 /// The method of that name.

@@ -13,6 +13,8 @@ use undular_linalg::Factors;
 
 /// The iteration's error may be this fraction of the tolerance.
 const CONVERGED: f64 = 0.3;
+/// An error that is not measured, but predicted from the contraction so far, counts this many times.
+const SAFETY: f64 = 3.0;
 /// After this many iterations, new factors are cheaper than more.
 const MOST_ITERATIONS: usize = 24;
 /// Stages that are closer than this fraction of the step say nothing of how the constraints change.
@@ -25,12 +27,16 @@ pub struct StageConstraints {
     anchor: Option<Vec<f64>>,
     is_anchored: bool,
     anderson: Anderson,
-    /// The correction of the constraints, their values, and the residual.
+    /// The correction of the constraints, their values, and the weight of each iterate in those.
     iterate: Vec<f64>,
+    /// The load at each iterate.
+    loads: Vec<Vec<f64>>,
     rows: Vec<f64>,
     /// The constraints at the last stage, its time, and their rates: the next stage starts from the line through them.
     last: Solution,
     dt: f64,
+    /// The greatest factor by which an iteration has cut the error in this step, once one has.
+    contraction: Option<f64>,
 }
 
 impl StageConstraints {
@@ -52,10 +58,12 @@ impl StageConstraints {
             anchor,
             is_anchored: false,
             anderson: Anderson::new(count),
-            iterate: vec![0.0; 2 * count + layout.unknowns()],
+            iterate: vec![0.0; 2 * count + MOST_ITERATIONS],
+            loads: Vec::new(),
             rows: vec![0.0; layout.unknowns()],
             last: Solution { time: 0.0, y: vec![0.0; count], rate: vec![0.0; count] },
             dt: 0.0,
+            contraction: None,
         }
     }
 
@@ -68,6 +76,7 @@ impl StageConstraints {
     ) -> Result<(), FemError> {
         let block = operator.layout().constraint_block();
         self.dt = dt;
+        self.contraction = None;
         self.last.time = from.time;
         self.last.y.copy_from_slice(&from.y[block.clone()]);
         self.last.rate.copy_from_slice(&from.rate[block]);
@@ -80,7 +89,12 @@ impl StageConstraints {
     }
 
     /// Returns whether the matrix is regular.
-    fn factor<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64, y: &[f64]) -> Result<bool, FemError> {
+    fn factor<const D: usize>(
+        &mut self,
+        operator: &mut Operator<D>,
+        t: f64,
+        y: &[f64],
+    ) -> Result<bool, FemError> {
         self.is_anchored = false;
         phase!("jacobian", operator.constraint_jacobian(t, y, &mut self.jacobian))?;
         Ok(phase!("factor", self.factors.factor(&[(1.0, &self.jacobian)])).is_ok())
@@ -98,7 +112,8 @@ impl StageConstraints {
     ) -> Result<(), FemError> {
         let block = operator.layout().constraint_block();
         let elapsed = t - self.last.time;
-        for (guess, (last, rate)) in y[block.clone()].iter_mut().zip(self.last.y.iter().zip(&self.last.rate)) {
+        for (guess, (last, rate)) in y[block.clone()].iter_mut().zip(self.last.y.iter().zip(&self.last.rate))
+        {
             *guess = last + elapsed * rate;
         }
         let mut is_solved = self.iterate(operator, tolerance, t, y, load)?;
@@ -109,7 +124,9 @@ impl StageConstraints {
             load.fill(f64::NAN);
         }
         if elapsed > DISTINCT_STAGES * self.dt {
-            for (rate, (now, last)) in self.last.rate.iter_mut().zip(y[block.clone()].iter().zip(&self.last.y)) {
+            for (rate, (now, last)) in
+                self.last.rate.iter_mut().zip(y[block.clone()].iter().zip(&self.last.y))
+            {
                 *rate = (now - last) / elapsed;
             }
         }
@@ -135,24 +152,39 @@ impl StageConstraints {
         let block = operator.layout().constraint_block();
         let count = block.len();
         self.anderson.restart();
-        for _ in 0..MOST_ITERATIONS {
-            phase!("residual", operator.load(t, y, load))?;
-            self.rows.copy_from_slice(load);
+        let mut last_error = f64::INFINITY;
+        for iteration in 0..MOST_ITERATIONS {
+            self.loads.resize_with(self.loads.len().max(iteration + 1), || vec![0.0; y.len()]);
+            phase!("residual", operator.load(t, y, &mut self.loads[iteration]))?;
+            // Where the matrix never changes, one correction is exact, and another solve would only confirm that.
+            if self.contraction.is_some_and(|contraction| SAFETY * contraction * last_error <= CONVERGED) {
+                load.copy_from_slice(&self.loads[iteration]);
+                return Ok(true);
+            }
+            self.rows[block.clone()].copy_from_slice(&self.loads[iteration][block.clone()]);
             operator.constrain(t, y, &mut self.rows)?;
             phase!("solve", self.factors.solve(&mut self.rows[block.clone()]));
             self.iterate[..count].copy_from_slice(&self.rows[block.clone()]);
             self.iterate[count..2 * count].copy_from_slice(&y[block.clone()]);
-            self.iterate[2 * count..].copy_from_slice(load);
+            self.iterate[2 * count..].fill(0.0);
+            self.iterate[2 * count + iteration] = 1.0;
             self.anderson.combine(&mut self.iterate);
 
             let (correction, rest) = self.iterate.split_at(count);
-            let (values, combined_load) = rest.split_at(count);
+            let (values, weights) = rest.split_at(count);
             for (y, (value, correction)) in y[block.clone()].iter_mut().zip(values.iter().zip(correction)) {
                 *y = value - correction;
             }
             let error = tolerance.of_rates(correction, y, self.dt);
+            if iteration > 0 {
+                self.contraction = Some((error / last_error).max(self.contraction.unwrap_or(0.0)));
+            }
+            last_error = error;
             if error <= CONVERGED {
-                load.copy_from_slice(combined_load);
+                load.fill(0.0);
+                for (weight, of_iterate) in weights.iter().zip(&self.loads[..=iteration]) {
+                    load.iter_mut().zip(of_iterate).for_each(|(sum, entry)| *sum += weight * entry);
+                }
                 return Ok(true);
             } else if !error.is_finite() {
                 break;

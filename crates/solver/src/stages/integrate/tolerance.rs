@@ -1,6 +1,6 @@
 //! The measure of a step's error.
 
-use crate::sizes::{NEARLY_ZERO, NEGLIGIBLE};
+use crate::sizes::{NEARLY_ZERO, NEGLIGIBLE, inner};
 use undular_fem::Layout;
 
 /// A constraint is held to no tighter a tolerance. It may be a high derivative, whose round-off is that large.
@@ -53,13 +53,5 @@ impl Tolerance {
 }
 
 fn root_mean_square(values: &[f64]) -> f64 {
-    // Independent partial sums let the compiler use vector instructions.
-    const PARTIAL_SUMS: usize = 8;
-    let (chunks, rest) = values.as_chunks::<PARTIAL_SUMS>();
-    let mut sums = [0.0; PARTIAL_SUMS];
-    for chunk in chunks {
-        (0..PARTIAL_SUMS).for_each(|i| sums[i] += chunk[i] * chunk[i]);
-    }
-    let total = sums.iter().sum::<f64>() + rest.iter().map(|value| value * value).sum::<f64>();
-    (total / values.len() as f64).sqrt()
+    (inner(values, values) / values.len() as f64).sqrt()
 }
