@@ -19,6 +19,7 @@ mod refusals;
 mod resume;
 mod sweep;
 mod tables;
+mod water;
 
 use undular_tests::Scratch;
 

@@ -38,7 +38,7 @@ pub const ALL: &[Example] = &[
     example!("zk-bbm"),
     example!("l-shape", "l-shape.msh"),
     example!("dingemans"),
-    example!("whalin"),
+    example!("whalin", "whalin.msh"),
     example!("favre"),
     example!("harbour", "harbour.msh"),
 ];

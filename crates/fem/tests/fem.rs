@@ -42,6 +42,37 @@ impl Pde for Busy {
 
 undular_pde::register!("busy", Busy);
 
+mod flowing {
+    use super::*;
+
+    /// The same, with the two fields as a vector.
+    #[derive(Default, Serialize, Deserialize)]
+    struct Flowing {}
+
+    impl Pde for Flowing {
+        const ABOUT: &str = "a vector";
+        const VECTORS: &[usize] = &[0];
+
+        fn fields(dim: usize) -> &'static [&'static str] {
+            Busy::fields(dim)
+        }
+
+        fn constraints(&self, dim: usize) -> &'static [&'static str] {
+            Busy {}.constraints(dim)
+        }
+
+        fn mu(&self, x: &Position, field: usize) -> f64 {
+            Busy {}.mu(x, field)
+        }
+
+        fn flux<T: Real>(&self, p: &Point<T>, field: usize, axis: usize) -> T {
+            Busy {}.flux(p, field, axis)
+        }
+    }
+
+    undular_pde::register!("flowing", Flowing);
+}
+
 mod still {
     use super::*;
 
@@ -94,7 +125,6 @@ fn residual<const D: usize>(operator: &mut Operator<D>, t: f64, y: &[f64], rate:
 }
 
 fn check_jacobians<const D: usize>(mesh: &Mesh<D>, degree: usize, scheme: Scheme) {
-    let rng = &mut Rng::with_seed(degree as u64);
     let data = Function::pointwise(|x: [f64; D], t| x[0] * t + 0.2);
     let forcing = |field: usize| {
         let kind = |label: usize| match (label + 2 * field + degree) % 5 {
@@ -108,9 +138,19 @@ fn check_jacobians<const D: usize>(mesh: &Mesh<D>, degree: usize, scheme: Scheme
         };
         Forcing { source: Some(data.clone()), boundary: (0..2 * D).map(kind).collect() }
     };
+    compare_jacobians(mesh, degree, scheme, "busy", (0..3).map(forcing).collect());
+}
+
+fn compare_jacobians<const D: usize>(
+    mesh: &Mesh<D>,
+    degree: usize,
+    scheme: Scheme,
+    name: &str,
+    forcing: Vec<Forcing>,
+) {
+    let rng = &mut Rng::with_seed(degree as u64);
     let (space, (start, velocity)) = (Arc::new(Space::new(mesh, degree)), shaken(mesh, rng));
-    let mut operator =
-        Operator::new(mesh, space, equation("busy", D), (0..3).map(forcing).collect(), scheme).unwrap();
+    let mut operator = Operator::new(mesh, space, equation(name, D), forcing, scheme).unwrap();
     operator.set_mesh(&start, (scheme != Scheme::Fixed).then_some(&velocity));
     let (pattern, t) = (operator.pattern(), 0.02);
     let [y, rate, dy, drate] = [(); 4].map(|()| noise(rng, pattern.unknowns()));
@@ -139,6 +179,32 @@ fn jacobians_match_finite_differences() {
         for degree in [1, 2, 3, 4, 6] {
             check_jacobians(&line(), degree, scheme);
             check_jacobians(&plane(), degree, scheme);
+        }
+    }
+}
+
+#[test]
+fn so_they_do_between_curved_walls() {
+    let square = plane();
+    let vertices = square.vertices().iter().map(|&[x, y]| [x + 0.3 * y, y + 0.15 * x * x]).collect();
+    let elements = (0..square.element_count()).flat_map(|element| square.element(element).to_vec()).collect();
+    let mesh = Mesh::new(vertices, elements, &[], Vec::new()).unwrap();
+    let mesh = mesh.clone().with_sliding(&(0..mesh.vertices().len()).collect::<Vec<_>>());
+    assert!((0..mesh.vertices().len()).any(|vertex| mesh.slides_on_curve(vertex)));
+    let forcing = |condition: &Condition| Forcing {
+        source: None,
+        boundary: vec![condition.clone(); mesh.labels().len()],
+    };
+    let wall = Condition::Wall(Function::constant(0.0));
+    for scheme in [Scheme::Fixed, Scheme::TwoField, Scheme::OneField] {
+        for degree in [1, 2, 4] {
+            compare_jacobians(
+                &mesh,
+                degree,
+                scheme,
+                "flowing",
+                [&wall, &wall, &Condition::Free].map(forcing).into(),
+            );
         }
     }
 }

@@ -70,10 +70,20 @@ impl<const D: usize> PlaneWaves<D> {
     /// The answer to a source has a pole at that wave, so its amplitude is the residue: 1 over the slope of the impedance. For
     /// water that slope is twice the group speed.
     pub fn radiation(&self, frequency: f64, speed: f64) -> Option<Radiation> {
+        self.next_radiation(frequency, speed, LONGEST * frequency / speed, 1.0)
+    }
+
+    /// A shorter wave of the same frequency as `longest`. Equations whose frequency falls again for short waves have one.
+    pub fn shorter_radiation(&self, frequency: f64, speed: f64, longest: Radiation) -> Option<Radiation> {
+        self.next_radiation(frequency, speed, longest.wave_number * STRIDE, -1.0)
+    }
+
+    /// That of the first wave number from `start` at which the impedance takes this sign.
+    fn next_radiation(&self, frequency: f64, speed: f64, start: f64, sign: f64) -> Option<Radiation> {
         // An equation of one-way waves may have them along the axis or against it.
-        [1.0, -1.0].into_iter().find_map(|sign: f64| {
-            let impedance = |k: f64| self.impedance(sign * k, frequency);
-            let numbers = std::iter::successors(Some(LONGEST * frequency / speed), |k| Some(k * STRIDE));
+        [1.0, -1.0].into_iter().find_map(|direction: f64| {
+            let impedance = |k: f64| sign * self.impedance(direction * k, frequency);
+            let numbers = std::iter::successors(Some(start), |k| Some(k * STRIDE));
             let mut high =
                 numbers.take_while(|k| k * LONGEST < frequency / speed).find(|&k| impedance(k) > 0.0)?;
             let mut low = high / STRIDE;

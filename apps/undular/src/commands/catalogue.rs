@@ -34,7 +34,12 @@ pub fn describe(name: &str, registry: &Registry) -> Result<(), AppError> {
             .iter()
             .map(|p| vec![format!("  {}", p.name), p.default.to_string(), p.help.clone()]),
     );
-    let table = if rows.len() > 1 { console::table(&rows) } else { "It has no parameters.".into() };
+    let mut table = if rows.len() > 1 { console::table(&rows) } else { "It has no parameters.".into() };
+    let varying: Vec<&str> = plugin.parameters.iter().filter(|p| p.may_vary).map(|p| &*p.name).collect();
+    if !varying.is_empty() {
+        table +=
+            &format!("\n\nMay vary in space, as a formula, a table or the mesh's z: {}", varying.join(", "));
+    }
     let (origin, about) = (&plugin.origin, plugin.about.trim_end());
     console::print(format_args!(
         "{name} ({origin})\n\n{about}\n\n{table}\n\nA case to start from: undular init {name}"

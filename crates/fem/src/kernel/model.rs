@@ -30,6 +30,8 @@ pub struct Model {
     pub places: Vec<Place>,
     /// The first of them that has a time derivative.
     pub first_evolving: usize,
+    /// For each field, whether its flux is integrated along a wall.
+    pub meets_walls: Vec<bool>,
 }
 
 /// Where one field's unknowns, and likewise its rows, lie in an element's vector.
@@ -43,7 +45,13 @@ pub struct Place {
 
 impl Model {
     /// `local` is the layout of one element's unknowns, which is that of `y` in small.
-    pub fn new(equation: Arc<dyn Equation>, forcing: Vec<Forcing>, scheme: Scheme, local: Layout) -> Self {
+    pub fn new(
+        equation: Arc<dyn Equation>,
+        forcing: Vec<Forcing>,
+        scheme: Scheme,
+        local: Layout,
+        meets_walls: Vec<bool>,
+    ) -> Self {
         let evolving = |field| match scheme {
             Scheme::TwoField if field < local.evolving_fields() => local.auxiliary_of(field),
             _ => local.u_of(field),
@@ -63,6 +71,7 @@ impl Model {
             block_size: local.unknowns(),
             places: (0..local.fields()).map(place).collect(),
             first_evolving: evolving(0).start,
+            meets_walls,
         }
     }
 

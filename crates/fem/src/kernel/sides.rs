@@ -28,8 +28,7 @@ pub struct Side<const D: usize> {
     /// For each field, `h` and `r` where they are given.
     slopes: Vec<Option<Given>>,
     robin: Vec<Option<Given>>,
-    /// For each field, whether the side is a wall that lets none of its flux through. Only a vector that evolves has one
-    /// there: the wall's pressure.
+    /// For each field, whether the side is a wall along which its flux is left out.
     pub is_sealed: Vec<bool>,
 }
 
@@ -57,13 +56,10 @@ impl<const D: usize> Side<D> {
             function.map(|function| Given { function: function.clone(), role, field })
         };
         let conditions = || model.forcing.iter().map(|forcing| &forcing.boundary[label]).enumerate();
-        let is_in_vector = |field: usize| {
-            model.equation.features().vectors.iter().any(|&first| (first..first + D).contains(&field))
-        };
         Self {
             corner,
             is_sealed: conditions()
-                .map(|(field, condition)| condition.wall().is_some() && !is_in_vector(field))
+                .map(|(field, condition)| condition.wall().is_some() && !model.meets_walls[field])
                 .collect(),
             points: rule.points.clone(),
             sampler: element.sampler(&rule.points, Slots::All),

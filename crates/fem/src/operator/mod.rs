@@ -44,7 +44,8 @@ impl<const D: usize> Operator<D> {
         scheme: Scheme,
     ) -> Result<Self, FemError> {
         let map = UnknownMap::new(mesh, space, equation.signature(), scheme);
-        let model = Arc::new(Model::new(equation, forcing, scheme, map.local));
+        let meets_walls = walls::integrated_fluxes(mesh, &*equation, scheme, map.space.degree());
+        let model = Arc::new(Model::new(equation, forcing, scheme, map.local, meets_walls));
         let mut conditions = model.forcing.iter().flat_map(|forcing| &forcing.boundary);
         if scheme == Scheme::Conservative && conditions.any(|condition| condition.robin().is_some()) {
             return Err(model.equation_error("cannot have a Robin condition in the conservative scheme"));

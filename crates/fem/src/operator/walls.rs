@@ -8,13 +8,13 @@ use super::dirichlet::{Dirichlet, Node};
 use super::unknowns::UnknownMap;
 use crate::kernel::Model;
 use crate::quadrature::Rule;
-use crate::{Function, Space};
+use crate::{Function, Scheme, Space};
 use ndarray::ArrayViewMut3;
 use std::array::from_fn;
 use std::collections::BTreeMap;
 use undular_mesh::algebra::{difference, dot, shifted};
 use undular_mesh::{Facet, Mesh, Simplex};
-use undular_pde::Derivative;
+use undular_pde::{Derivative, Equation};
 
 /// Water stands still in a hollow corner where the wall turns by more than this. A hexagon still stands for a circle.
 const CORNER: f64 = 65_f64.to_radians();
@@ -222,6 +222,35 @@ impl<const D: usize> SlipNode<D> {
             rows[row(axis)] -= normal[axis] / normal[self.lead] * leading;
         }
     }
+}
+
+/// For each field, whether its flux is integrated along a wall. Most have none there.
+///
+/// A vector's flux is the wall's pressure, which only the rows of `v` need. And where a wall turns, `u·n` is small but not zero
+/// beside each vertex, with either sign. Up to degree 2 the two sides cancel for every basis function. Above it they would
+/// leave an error of order 1 at the wall in a scalar that `u` carries and no μ smooths, so that one keeps its flux.
+pub fn integrated_fluxes<const D: usize>(
+    mesh: &Mesh<D>,
+    equation: &dyn Equation,
+    scheme: Scheme,
+    degree: usize,
+) -> Vec<bool> {
+    let (signature, vectors) = (equation.signature(), &equation.features().vectors);
+    let mut a = vec![0.0; signature.fields.len()];
+    let mut mu = a.clone();
+    let may_leak = D > 1
+        && degree > 2
+        && !vectors.is_empty()
+        && signature.structure.constraints > 0
+        && equation.coefficients(&mesh.simplex(0).centroid(), &mut a, &mut mu).is_ok();
+    let is_integrated = |field: usize| {
+        if vectors.iter().any(|&first| (first..first + D).contains(&field)) {
+            scheme == Scheme::TwoField
+        } else {
+            may_leak && field < signature.evolving_fields() && mu[field] == 0.0
+        }
+    };
+    (0..signature.fields.len()).map(is_integrated).collect()
 }
 
 /// The first field of each vector, and of the one whose acceleration it is. The rates of a vector are a vector too.

@@ -36,7 +36,13 @@ pub(super) fn resolve(
     }
     let values = Constants::resolve(definitions, &VARIABLES).map_err(|error| {
         let table = if constants.get(&error.name).is_some() { "constants" } else { "pde" };
-        CaseError::new(format!("{table}.{}", error.name), error.problem)
+        let is_unknown = |name: &&&str| error.problem.contains(&format!("unknown name '{name}'"));
+        let hint = match varying.iter().find(is_unknown) {
+            Some(name) => format!("; pde.{name} varies in space, so it has no one value"),
+            None if VARIABLES.iter().any(|name| is_unknown(&name)) => "; this must be one number".into(),
+            None => String::new(),
+        };
+        CaseError::new(format!("{table}.{}", error.name), error.problem + &hint)
     })?;
 
     let mut parameters = Table::new();

@@ -1,5 +1,6 @@
 //! The library as a Rust user meets it.
 
+mod beds;
 mod checkpoints;
 mod damage;
 mod data;
@@ -11,6 +12,8 @@ mod sampling;
 mod search;
 mod solving;
 mod supplied;
+mod walls;
+mod wave_makers;
 
 use std::f64::consts::PI;
 use std::path::Path;
@@ -18,9 +21,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use undular_boussinesq as _;
 use undular_custom as _;
+use undular_green_naghdi as _;
 use undular_pde::Registry;
+use undular_peregrine as _;
 use undular_rlw as _;
 use undular_run::{Destination, Hooks, Outcome, RunError, Runner, Solution, Source, Status, Summary, solve};
+use undular_sobolev as _;
 
 /// A solitary wave, in some forty steps.
 const WAVE: &str = r#"
@@ -30,6 +36,29 @@ exact.u = "sech((x - 4/3 * t) / 4)^2"
 time = { end = 4, max_step = 0.1 }
 output = { frames = 4, probes = [[0], [5]] }
 "#;
+
+/// The models of water waves, as the keys of `[pde]`.
+const WATER_MODELS: [&str; 4] = [
+    r#"name = "boussinesq""#,
+    r#"name = "peregrine""#,
+    r#"name = "green-naghdi""#,
+    r#"name = "green-naghdi", alpha = 1.159"#,
+];
+
+/// The frequency of a low wave in one of [`WATER_MODELS`], where depth and gravity are 1.
+fn frequency(model: usize, k: f64) -> f64 {
+    let m = k * k;
+    k * match model {
+        0 => 1.0 / (1.0 + m / 6.0),
+        1 | 2 => (1.0 + m / 3.0).powf(-0.5),
+        _ => ((1.0 + 0.159 * m / 3.0) / (1.0 + 1.159 * m / 3.0)).sqrt(),
+    }
+}
+
+#[track_caller]
+fn solution_of(case: &str) -> Solution {
+    Source::text(case).and_then(|case| solve(&case)).unwrap_or_else(|error| panic!("{error}\n{case}"))
+}
 
 fn wave() -> Source {
     Source::text(WAVE).unwrap()
@@ -89,10 +118,7 @@ fn interrupted_and_resumed(case: &Source, steps: usize) -> Solution {
 
 #[track_caller]
 fn summary_of(case: &str) -> Summary {
-    match Source::text(case).and_then(|case| solve(&case)) {
-        Ok(solution) => solution.summary,
-        Err(error) => panic!("{error}\n{case}"),
-    }
+    solution_of(case).summary
 }
 
 /// The relative L2 error of a run of [`WAVE`].

@@ -17,6 +17,10 @@ use crate::functions::{Functions, Over, function_of};
 
 /// `k l`, for the main wave. A narrower source needs a finer mesh, and a wider one must be much stronger for short waves.
 const WIDTH: f64 = 0.8;
+/// A shorter wave of the same frequency may have this fraction of the amplitude. The source is widened for that...
+const STRAY: f64 = 0.005;
+/// ...up to this `k l`.
+const WIDEST: f64 = 2.5;
 /// The source reaches this many `l` to either side. Beyond, it is below 1e-4.
 const REACH: f64 = 3.0;
 /// The waves may differ by this fraction along the line, or under the source, before that gets a warning.
@@ -35,6 +39,18 @@ impl<const D: usize> Site<D> {
     /// The wave number of an angular frequency.
     fn wave_number(&self, frequency: f64) -> Option<f64> {
         Some(self.waves.radiation(frequency, self.speed)?.wave_number)
+    }
+
+    /// `l` for waves of an angular frequency, unless they cannot be made.
+    fn width(&self, frequency: f64) -> Option<f64> {
+        let wanted = self.waves.radiation(frequency, self.speed)?;
+        let k = wanted.wave_number;
+        // Each wave's amplitude goes as its gain times exp(−k² l² / 4).
+        let for_stray = self.waves.shorter_radiation(frequency, self.speed, wanted).map_or(0.0, |stray| {
+            let excess = (stray.gain / (STRAY * wanted.gain)).ln().max(0.0);
+            (4.0 * excess / (stray.wave_number.powi(2) - k * k)).sqrt()
+        });
+        Some(for_stray.max(WIDTH / k)).filter(|width| k * width <= WIDEST)
     }
 
     /// The amplitude of the wave that `exp(−x²/l²) sin ωt` makes.
@@ -138,8 +154,8 @@ fn regular<const D: usize>(
 ) -> Result<(Function, f64, f64), CaseError> {
     let frequency = TAU / period;
     let too_short =
-        || CaseError::new("wave_maker.period", "is shorter than that of any wave of the equation there");
-    let width = WIDTH / site.wave_number(frequency).ok_or_else(too_short)?;
+        || CaseError::new("wave_maker.period", "is too short for the waves that the equation has there");
+    let width = site.width(frequency).ok_or_else(too_short)?;
     let strength = 0.5 * height / site.gain(frequency, width).ok_or_else(too_short)?;
     Ok((
         formula(&format!("{strength:e} * tanh(t / {period:e})^2 * sin({frequency:e} * t)"), D)?,

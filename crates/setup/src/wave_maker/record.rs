@@ -11,7 +11,7 @@ use undular_io::case::CaseError;
 use undular_io::samples::Curve;
 use undular_solver::Function;
 
-use super::{Site, WIDTH};
+use super::Site;
 use crate::functions::function_of_time;
 
 /// The record is sampled at this many times: twenty for each wave of a record that has a thousand and a half.
@@ -53,10 +53,8 @@ pub(super) fn signal<const D: usize>(
         below >= MAIN_SHARE * variance
     });
     let main = frequency(main.unwrap_or(SAMPLES));
-    let width = WIDTH
-        / site
-            .wave_number(main)
-            .ok_or_else(|| refusal("has waves that are too short for the equation there"))?;
+    let width =
+        site.width(main).ok_or_else(|| refusal("has waves that are too short for the equation there"))?;
 
     let filter = Filter::new(site, main, width);
     let mut lost = 0.0;

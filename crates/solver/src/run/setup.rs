@@ -80,24 +80,23 @@ impl<const D: usize> Run<D> {
                 frozen: FrozenSystem::new(problem, mesh, &space, &ordering)?,
             }),
         };
-        let wave_filter =
-            WaveFilter::new(problem, mesh, &space, method.damping).filter(|_| scheme != Scheme::TwoField);
-        let needs_own = wave_filter.is_some() && motion.is_none();
-        let at_rest = needs_own.then(|| FrozenSystem::new(problem, mesh, &space, &ordering)).transpose()?;
         let has_exact = problem.fields.iter().any(|field| field.exact.is_some());
         let new_meter = if has_exact { Meter::new } else { Meter::for_integrals };
         let envelope_points = if settings.envelope { space.equispaced_points(mesh).len() } else { 0 };
         let now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
-        let is_seamless = motion.is_none() && wave_filter.is_none();
-        let system = Discretisation {
+        let mut system = Discretisation {
             problem,
             scheme,
             mesh,
             space: &space,
             ordering: &ordering,
             operator: &operator,
-            is_seamless,
+            is_seamless: motion.is_none(),
         };
+        let wave_filter = WaveFilter::new(system, method.damping);
+        system.is_seamless &= wave_filter.is_none();
+        let needs_own = wave_filter.is_some() && motion.is_none();
+        let at_rest = needs_own.then(|| FrozenSystem::new(problem, mesh, &space, &ordering)).transpose()?;
         Ok(Self {
             problem: problem.clone(),
             settings: settings.clone(),

@@ -176,13 +176,15 @@ impl<const D: usize> Run<D> {
         let _entered = tracing::info_span!("damping").entered();
         let frozen = match (&mut self.motion, &mut self.at_rest) {
             (Some(Motion { frozen, .. }), _) => {
-                filter.penalty.set_mesh(&self.now.mesh, &self.space);
+                filter.set_mesh(&self.now.mesh, &self.space);
                 frozen
             }
             (None, Some(frozen)) => frozen,
             (None, None) => return Ok(()),
         };
-        filter.apply(frozen, &self.space, self.layout, dt, &mut self.now.solution.y)
+        self.operator.set_interval(self.now.solution.time, dt);
+        let step = [self.now.solution.time, dt];
+        filter.apply(frozen, &mut self.operator, &self.space, step, &mut self.now.solution.y)
     }
 
     /// The filter for a step of length `dt`, unless it is switched off.
