@@ -162,3 +162,22 @@ def test_bad_data_are_refused_by_key(line, key, data, words):
     with pytest.raises(undular.CaseError, match=words) as caught:
         undular.run(line, set={key: data})
     assert caught.value.key == key and key in str(caught.value)
+
+
+def test_a_bed_and_a_wave_makers_record():
+    def gauges(depth, record):
+        settings = {"pde.depth": depth, "wave_maker": {"x": 0, "record": record}, "time.end": 12}
+        run = undular.run("dingemans", set=settings | {"domain.elements": 90, "output.estimate": False})
+        return run.summary["fields"]["eta"]["probes"]
+
+    def bed(x):
+        return 0.8 - 0.4 * np.exp(-((x - 12) ** 2) / 9)
+
+    def waves(t):
+        return 0.01 * np.tanh(t / 3) ** 2 * np.sin(2 * t)
+
+    expected = gauges("0.8 - 0.4 * exp(-(x - 12)^2 / 9)", "0.01 * tanh(t / 3)^2 * sin(2 * t)")
+    x, t = np.linspace(-25, 65, 901), np.linspace(0, 12, 601)
+    assert max(expected) > 1e-3
+    assert gauges(bed, waves) == pytest.approx(expected, abs=1e-5)
+    assert gauges((x, bed(x)), (t, waves(t))) == pytest.approx(expected, abs=1e-5)

@@ -177,6 +177,12 @@ fn the_guides_code_compiles_and_converges() {
     );
     let exchange = scratch.undular("check exchange --plugin plugins --set pde.drift=1").exits(0);
     assert_finds(&exchange, "ok", "2D manufactured solution", "order");
+    let [guide, bundled] = ["low-waves", "boussinesq"].map(|name| {
+        let pde = format!("pde={{name='{name}',depth='1+x/20'}}");
+        scratch.solve(&format!("--pde peregrine --set {pde} --set constants={{amplitude=1e-8,k=0.6283185307,omega=1,depth=1}} --plugin plugins --out {name}"))
+    });
+    // The two differ only in where the depth stands in the velocity's mixed term.
+    assert_near(&guide, "fields.eta.max", figure(&bundled, "fields.eta.max"), 2e-10);
     let [guide, bundled] = ["plain-rosenau", "rosenau"].map(|name| {
         scratch.solve(&format!("maxwellian --pde {name} --set pde={{name='{name}'}} --plugin plugins --set time.end=2 --out {name}"))
     });

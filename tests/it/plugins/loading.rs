@@ -18,7 +18,9 @@ pub fn library(scratch: &Scratch, name: &str) -> String {
 #[test]
 fn every_equation_gives_the_same_bits_linked_and_loaded() {
     let scratch = scratch();
-    for name in ["rlw", "mrlw", "sobolev", "buckley-leverett", "boussinesq", "custom"] {
+    for name in
+        ["rlw", "mrlw", "sobolev", "buckley-leverett", "boussinesq", "peregrine", "green-naghdi", "custom"]
+    {
         let file = library(&scratch, name);
         let case = format!("--pde {name} --set time.end=0.02");
         let linked = scratch.solve(&format!("{case} --out {name}-linked"));
@@ -26,6 +28,17 @@ fn every_equation_gives_the_same_bits_linked_and_loaded() {
         assert_eq!(untimed(linked), untimed(loaded));
         assert!(scratch.read(&format!("{name}-loaded/provenance.json")).contains(&file));
     }
+}
+
+#[test]
+fn so_do_a_bed_curved_walls_and_limits() {
+    let scratch = scratch();
+    let file = library(&scratch, "green-naghdi");
+    let case = "harbour --pde green-naghdi --set method.degree=1 --set time.end=2 --set initial.eta=9*exp(-x^2/3000)";
+    let linked = scratch.solve(&format!("{case} --out linked"));
+    let loaded = scratch.solve(&format!("{case} --out loaded --plugin green-naghdi={file}"));
+    assert!(loaded["warnings"].to_string().contains("would break"));
+    assert_eq!(untimed(linked), untimed(loaded));
 }
 
 #[test]

@@ -55,10 +55,10 @@ class Keys:
         if isinstance(value, Mapping):
             given = {_require_text(name, path): item for name, item in value.items() if item is not None}
             return {name: self._plain((*path, name), item) for name, item in given.items()}
-        if _holds_data(path) and callable(value):
+        if _holds_data(path, value) and callable(value):
             self.has_source_function |= path[0] == "source"
             return self._case.add_function(partial(bind, value, key, copy_context()))
-        if _holds_data(path) and is_samples(value):
+        if _holds_data(path, value) and is_samples(value):
             return self._samples(Samples.of(value, key))
         if hasattr(value, "__array__"):
             value = np.asarray(value).tolist()
@@ -89,15 +89,20 @@ def _scalar(key: str, value: object) -> object:
     if isinstance(value, datetime.date):
         return value.isoformat()
     if callable(value):
-        raise refusal(key, "only a field's data can be functions, as under initial.u, boundary.left.u or source.u")
+        raise refusal(key, "only data can be functions, as under initial.u, boundary.left.u, source.u or pde.depth")
     raise refusal(key, f"a case cannot hold a value of the type {type(value).__name__}")
 
 
-def _holds_data(path: tuple[str, ...]) -> bool:
+def _holds_data(path: tuple[str, ...], value: object) -> bool:
     """Say whether a key's value is a function of position and time."""
     match path:
         case ("initial" | "exact" | "source", _) | ("boundary", _, _) | ("boundary", _, _, "value" | "neumann"):
             return "" not in path
+        case ("wave_maker", "record"):
+            return True
+        case ("pde", _):
+            # A parameter may also be a plain list, so its samples must come as a tuple of arrays.
+            return callable(value) or (isinstance(value, tuple) and any(getattr(item, "ndim", 0) for item in value))
         case _:
             return False
 

@@ -24,14 +24,14 @@ def is_samples(value: object) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
-def is_boundary(key: str) -> bool:
-    """Say whether a key's data are on the boundary, where one lone variable is the time."""
-    return key.startswith("boundary.")
+def is_in_time(key: str) -> bool:
+    """Say whether a key's data are those of a boundary or a wave maker, where one lone variable is the time."""
+    return key.startswith(("boundary.", "wave_maker."))
 
 
 def variables(key: str, count: int, dim: int) -> tuple[str, ...] | None:
     """Return what `count` unnamed arguments or axes stand for, or None if that is not a number that makes sense."""
-    if count == 1 and is_boundary(key):
+    if count == 1 and is_in_time(key):
         return (TIME,)
     return (*AXES[:dim], TIME)[:count] if count in (dim, dim + 1) else None
 
@@ -70,8 +70,8 @@ class Samples:
     def as_table(self) -> tuple[tuple[str, ...], Array] | None:
         """Return the names of the columns and the rows, if a case file could name such a table under this key."""
         count = len(self.positions)
-        names = self.names or ((TIME,) if is_boundary(self.key) else AXES[:count])
-        is_record = is_boundary(self.key) and count == 1 and names == (TIME,)
+        names = self.names or ((TIME,) if is_in_time(self.key) else AXES[:count])
+        is_record = is_in_time(self.key) and count == 1 and names == (TIME,)
         is_profile = self.key.startswith("initial.") and sorted(names) in (["x"], ["x", "y"])
         if not (is_record or is_profile):
             return None
@@ -107,7 +107,7 @@ class Samples:
         if self.names:
             return self.names
         if not self.positions:
-            names = (TIME,) if is_boundary(self.key) else AXES[:dim]
+            names = (TIME,) if is_in_time(self.key) else AXES[:dim]
             if self.values.ndim != len(names):
                 problem = f"an array without positions needs one index for each of {', '.join(names)}"
                 raise refusal(self.key, f"{problem}, not the shape {self.values.shape}; or give a tuple (x, values)")

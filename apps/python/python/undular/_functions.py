@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._data import is_boundary, variables
+from ._data import is_in_time, variables
 from ._types import AXES, TIME, Array, Extents, real_array
 from .errors import refusal
 
@@ -97,7 +97,7 @@ def _unnamed_variables(function: Callable[..., Any], key: str, dim: int) -> tupl
         count = function.nin
     elif (parameters := _parameters(function)) is not None:
         count = sum(each.default is Parameter.empty for each in parameters)
-    elif is_boundary(key):
+    elif is_in_time(key):
         count = 1
     else:
         count = dim if key.startswith("initial.") else dim + 1

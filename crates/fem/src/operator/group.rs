@@ -8,7 +8,7 @@ use crate::quadrature::{Rule, quadrature_degree};
 use crate::{Condition, FemError, Scheme};
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use undular_mesh::Mesh;
+use undular_mesh::{Facet, Mesh};
 use undular_pde::{LANES, Lanes};
 
 pub struct Group<const D: usize> {
@@ -38,7 +38,17 @@ impl<const D: usize> Group<D> {
     /// reference element, so one kernel serves all lanes.
     pub fn of_boundary(mesh: &Mesh<D>, model: &Arc<Model>, map: &UnknownMap<D>) -> Vec<Self> {
         let mut kinds = BTreeMap::<[usize; 2], Vec<usize>>::new();
-        for facet in mesh.facets().iter().filter(|facet| !facet.periodic && contributes(model, facet.label)) {
+        let corners = super::walls::sharp_corners(mesh, model);
+        let is_sealed = |facet: &Facet| {
+            model.scheme != Scheme::TwoField
+                && model.forcing[0].boundary[facet.label].wall().is_some()
+                && mesh.facet_vertices(facet).iter().any(|vertex| corners.contains(vertex))
+        };
+        for facet in mesh
+            .facets()
+            .iter()
+            .filter(|facet| !facet.periodic && contributes(model, facet.label) && !is_sealed(facet))
+        {
             kinds.entry([facet.corner, facet.label]).or_default().push(facet.element);
         }
         let element = &map.space.element;

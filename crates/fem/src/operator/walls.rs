@@ -11,13 +11,15 @@ use crate::quadrature::Rule;
 use crate::{Function, Scheme, Space};
 use ndarray::ArrayViewMut3;
 use std::array::from_fn;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use undular_mesh::algebra::{difference, dot, shifted};
 use undular_mesh::{Facet, Mesh, Simplex};
 use undular_pde::{Derivative, Equation};
 
 /// Water stands still in a hollow corner where the wall turns by more than this. A hexagon still stands for a circle.
 const CORNER: f64 = 65_f64.to_radians();
+/// A wall that turns by more than this at a vertex stands for no curve there.
+const SHARP: f64 = 35_f64.to_radians();
 /// A unit normal has no part along an axis if it has less than this. The two normals at the tip of a slit cancel as well.
 const NEGLIGIBLE: f64 = 1e-9;
 
@@ -190,8 +192,8 @@ impl<const D: usize> SlipNode<D> {
                 |sum, touch: &Touch| shifted(&sum, touch.weight, &area_vector(mesh, vertices, &touch.facet));
             self.touches.iter().fold([0.0; D], add)
         };
-        self.normal = normal(mesh.vertices());
-        self.normal_rate = velocity.map_or([0.0; D], normal);
+        [self.normal, self.normal_rate] =
+            [Some(mesh.vertices()), velocity].map(|of| of.map_or([0.0; D], normal));
         self.lead =
             (0..D).max_by(|&a, &b| self.normal[a].abs().total_cmp(&self.normal[b].abs())).unwrap_or(0);
         // Round a true corner the acceleration is infinite, and no value stands for it.
@@ -251,6 +253,23 @@ pub fn integrated_fluxes<const D: usize>(
         }
     };
     (0..signature.fields.len()).map(is_integrated).collect()
+}
+
+/// The vertices at which a wall has a true corner. `u·n` is not small beside them, and a scalar that kept its flux there
+/// would gain energy.
+pub fn sharp_corners<const D: usize>(mesh: &Mesh<D>, model: &Model) -> BTreeSet<usize> {
+    let mut normals = BTreeMap::new();
+    let mut corners = BTreeSet::new();
+    let is_wall = |facet: &&Facet| !facet.periodic && model.forcing[0].boundary[facet.label].wall().is_some();
+    for facet in mesh.facets().iter().filter(is_wall) {
+        let (normal, _) = mesh.simplex(facet.element).facet(facet.corner);
+        for vertex in mesh.facet_vertices(facet) {
+            if normals.insert(vertex, normal).is_some_and(|other| dot(&other, &normal) < SHARP.cos()) {
+                corners.insert(vertex);
+            }
+        }
+    }
+    corners
 }
 
 /// The first field of each vector, and of the one whose acceleration it is. The rates of a vector are a vector too.

@@ -108,6 +108,29 @@ fn the_first_mode_of_a_round_tank_converges_at_second_order() {
     }
 }
 
+/// The flow round such a corner is singular. The filter takes some energy there, and nothing may add any.
+#[test]
+fn a_corner_that_juts_into_the_water_makes_no_energy() {
+    // An L of 6 by 6 cells, less 3 by 3.
+    let vertices: Vec<_> = (0..49).map(|index| [f64::from(index / 7), f64::from(index % 7), 0.0]).collect();
+    let cells = (0..42).filter(|first| first % 7 < 6 && (first / 7 < 3 || first % 7 < 3));
+    let triangles: Vec<_> = cells.flat_map(|i| [[i, i + 7, i + 8], [i, i + 8, i + 1]]).collect();
+    let (_folder, domain) = domain(&vertices, &triangles);
+    let summary = summary_of(&format!(
+        r#"pde = {{ name = "green-naghdi", depth = 0.6 }}
+        {domain}
+        initial = {{ eta = "0.03 * exp(-((x - 5)^2 + (y - 1)^2) / 3)", u = 0, v = 0 }}
+        boundary.default = "wall"
+        time = {{ end = 50, rtol = 1e-4 }}
+        method = {{ degree = 5, mesh = "fixed", integrator = "explicit" }}
+        output.estimate = false"#
+    ));
+    let [energy, mass] =
+        ["energy", "mass"].map(|name| summary.invariants[name].last / summary.invariants[name].initial);
+    assert!(0.95 < energy && energy < 1.001, "{energy}");
+    assert_near(mass, 1.0, 1e-6, "mass");
+}
+
 fn hump_in(domain: &str, depth: &str, method: &str) -> String {
     format!(
         r#"pde = {{ name = "green-naghdi", depth = {depth} }}

@@ -5,6 +5,9 @@ use crate::{Failure, SolverError};
 use undular_fem::Inspection;
 use undular_mesh::Mesh;
 
+/// The highest degree that was stable in all trials with an island, a corner and a thin wall.
+const SAFE_DEGREE: usize = 3;
+
 /// Where and when the solution first passed a limit.
 #[derive(Clone, Debug)]
 pub struct Breach {
@@ -51,6 +54,18 @@ impl<const D: usize> Run<D> {
         }
     }
 
+    /// Material rates come with terms that are quadratic in the velocity's slope. That is infinite at a vertex of a wall which
+    /// juts into the domain, and a high degree resolves enough of it to blow up.
+    fn corner_advice(&self) -> Option<String> {
+        let features = self.problem.equation.features();
+        let mut limits = features.limits.iter().zip(&self.now.breaches);
+        let is_at_risk =
+            features.material_rates && self.space.degree() > SAFE_DEGREE && self.operator.has_slanted_walls();
+        (is_at_risk && limits.any(|(_, breach)| breach.time.is_some())).then(|| {
+            format!("if that is beside a wall which juts into the domain, its vertices may be the cause; use a method.degree of {SAFE_DEGREE} or less")
+        })
+    }
+
     /// A problem with an exact solution gets none, since that solution shows what is meant.
     pub(super) fn limit_warnings(&self) -> Vec<String> {
         let is_a_test = self.problem.fields.iter().any(|field| field.exact.is_some());
@@ -58,7 +73,7 @@ impl<const D: usize> Run<D> {
         let warnings = limits.filter(|_| !is_a_test).filter_map(|(limit, Breach { time, point })| {
             Some(format!("at t = {:.4} near {}, {}", (*time)?, in_words(point), limit.event))
         });
-        warnings.collect()
+        warnings.chain(self.corner_advice()).collect()
     }
 }
 
