@@ -27,6 +27,7 @@ fn what_is_no_water_is_refused_with_its_cause() {
         ("pde.depth=0", ["pde.depth", "dry"]),
         ("initial.eta=-1.2*exp(-x^2)", ["initial", "dry"]),
         ("pde.depth=if(x<3,1,0.5)", ["pde.depth", "jumps at [3.0000]"]),
+        ("pde.depth=2+x/30 --set domain.periodic=['x']", ["pde.depth", "periodic sides"]),
         ("pde.depth=1+t", ["pde.depth", "not on t"]),
         ("pde.depth={mesh='z'}", ["pde.depth", "domain.file"]),
         ("pde.gravity=1+x", ["pde.gravity", "must be one number"]),

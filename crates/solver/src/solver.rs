@@ -125,12 +125,6 @@ impl Solver {
         with_run!(&self.0, run => run.probe(point, &mut (run.element_count() / 2)))
     }
 
-    /// The same for a point that is followed through a run. The search starts at `element`, which becomes the
-    /// element that holds the point, so that the next search is short. Any number will do at first.
-    pub fn probe_near(&self, point: &[f64], element: &mut usize) -> Option<Vec<f64>> {
-        with_run!(&self.0, run => run.probe(point, element))
-    }
-
     /// The relative and the absolute tolerance in force.
     pub fn tolerances(&self) -> [f64; 2] {
         let tolerance = with_run!(&self.0, run => run.tolerance());

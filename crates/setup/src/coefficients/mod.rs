@@ -157,6 +157,12 @@ impl<const D: usize> Given<D> {
     ) -> Result<Field, CaseError> {
         let Self { name, origin, survey, is_smooth } = self;
         let key = format!("pde.{name}");
+        if let Some(point) = survey.jump_at_seam(mesh).filter(|_| order > 0) {
+            let problem = format!(
+                "differs between periodic sides at {point:.4?}, but the equation has its slope; make it periodic"
+            );
+            return Err(CaseError::new(key, problem));
+        }
         if let Origin::Function(function) = &origin {
             if is_smooth || order == 0 {
                 return Ok(Field { name, function: function.clone(), is_smooth });

@@ -126,6 +126,14 @@ impl<const D: usize> Survey<D> {
         high.max(-low)
     }
 
+    /// A vertex of the mesh that was surveyed whose value differs from that of its image on a periodic side.
+    pub fn jump_at_seam(&self, mesh: &Mesh<D>) -> Option<[f64; D]> {
+        let at_vertices = &self.values[self.values.len() - mesh.vertices().len()..];
+        let least = JUMP * self.magnitude();
+        let differs = |&vertex: &usize| (at_vertices[vertex] - at_vertices[mesh.twin(vertex)]).abs() > least;
+        (0..at_vertices.len()).find(differs).map(|vertex| mesh.vertices()[vertex])
+    }
+
     /// A place at which the function that was surveyed jumps.
     pub fn jump(&self, function: &Function) -> Option<[f64; D]> {
         let least = JUMP * self.magnitude();

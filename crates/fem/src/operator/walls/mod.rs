@@ -4,24 +4,22 @@
 //! along an axis, and in a corner, that is a Dirichlet condition. Elsewhere the component along which `N` is longest
 //! *leads*: its row becomes `N·(u − g) = 0`, and each other row loses its normal part, `r_j − (N_j / N_lead) r_lead`.
 
+mod fluxes;
+mod shape;
+
+pub use fluxes::{integrated_fluxes, sharp_corners};
+
 use super::dirichlet::{Dirichlet, Node};
 use super::unknowns::UnknownMap;
 use crate::kernel::Model;
-use crate::quadrature::Rule;
-use crate::{Function, Scheme, Space};
+use crate::{Function, Space};
 use ndarray::ArrayViewMut3;
+use shape::{CORNER, Touch, area_vector, held_axes, touches, turn};
 use std::array::from_fn;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use undular_mesh::algebra::{difference, dot, shifted};
-use undular_mesh::{Facet, Mesh, Simplex};
-use undular_pde::{Derivative, Equation};
-
-/// Water stands still in a hollow corner where the wall turns by more than this. A hexagon still stands for a circle.
-const CORNER: f64 = 65_f64.to_radians();
-/// A wall that turns by more than this at a vertex stands for no curve there.
-const SHARP: f64 = 35_f64.to_radians();
-/// A unit normal has no part along an axis if it has less than this. The two normals at the tip of a slit cancel as well.
-const NEGLIGIBLE: f64 = 1e-9;
+use undular_mesh::{Facet, Mesh};
+use undular_pde::Derivative;
 
 /// The nodes whose condition is no Dirichlet condition.
 pub struct Walls<const D: usize> {
@@ -45,16 +43,6 @@ struct SlipNode<const D: usize> {
     normal: [f64; D],
     normal_rate: [f64; D],
     lead: usize,
-}
-
-/// A facet of a wall on which a node lies.
-#[derive(Clone, Copy)]
-struct Touch {
-    facet: Facet,
-    /// The node's number in the facet's element.
-    node: usize,
-    /// `∮ φ` over the facet, divided by its measure.
-    weight: f64,
 }
 
 /// Where the rows and columns of some fields lie in blocks or in a vector.
@@ -226,52 +214,6 @@ impl<const D: usize> SlipNode<D> {
     }
 }
 
-/// For each field, whether its flux is integrated along a wall. Most have none there.
-///
-/// A vector's flux is the wall's pressure, which only the rows of `v` need. And where a wall turns, `u·n` is small but not zero
-/// beside each vertex, with either sign. Up to degree 2 the two sides cancel for every basis function. Above it they would
-/// leave an error of order 1 at the wall in a scalar that `u` carries and no μ smooths, so that one keeps its flux.
-pub fn integrated_fluxes<const D: usize>(
-    mesh: &Mesh<D>,
-    equation: &dyn Equation,
-    scheme: Scheme,
-    degree: usize,
-) -> Vec<bool> {
-    let (signature, vectors) = (equation.signature(), &equation.features().vectors);
-    let mut a = vec![0.0; signature.fields.len()];
-    let mut mu = a.clone();
-    let may_leak = D > 1
-        && degree > 2
-        && !vectors.is_empty()
-        && signature.structure.constraints > 0
-        && equation.coefficients(&mesh.simplex(0).centroid(), &mut a, &mut mu).is_ok();
-    let is_integrated = |field: usize| {
-        if vectors.iter().any(|&first| (first..first + D).contains(&field)) {
-            scheme == Scheme::TwoField
-        } else {
-            may_leak && field < signature.evolving_fields() && mu[field] == 0.0
-        }
-    };
-    (0..signature.fields.len()).map(is_integrated).collect()
-}
-
-/// The vertices at which a wall has a true corner. `u·n` is not small beside them, and a scalar that kept its flux there
-/// would gain energy.
-pub fn sharp_corners<const D: usize>(mesh: &Mesh<D>, model: &Model) -> BTreeSet<usize> {
-    let mut normals = BTreeMap::new();
-    let mut corners = BTreeSet::new();
-    let is_wall = |facet: &&Facet| !facet.periodic && model.forcing[0].boundary[facet.label].wall().is_some();
-    for facet in mesh.facets().iter().filter(is_wall) {
-        let (normal, _) = mesh.simplex(facet.element).facet(facet.corner);
-        for vertex in mesh.facet_vertices(facet) {
-            if normals.insert(vertex, normal).is_some_and(|other| dot(&other, &normal) < SHARP.cos()) {
-                corners.insert(vertex);
-            }
-        }
-    }
-    corners
-}
-
 /// The first field of each vector, and of the one whose acceleration it is. The rates of a vector are a vector too.
 fn vectors<const D: usize>(model: &Model) -> Vec<(usize, Option<usize>)> {
     let (signature, features) = (model.equation.signature(), model.equation.features());
@@ -288,75 +230,6 @@ fn vectors<const D: usize>(model: &Model) -> Vec<(usize, Option<usize>)> {
             .chain(rates.map(|rates| (rates, features.material_rates.then_some(first))))
     };
     features.vectors.iter().flat_map(with_rates).collect()
-}
-
-/// The facets on which each dof lies.
-fn touches<'a, const D: usize>(
-    space: &Space<D>,
-    facets: impl Iterator<Item = &'a Facet>,
-) -> BTreeMap<usize, Vec<Touch>> {
-    let means_on = |corner: usize| {
-        let rule = Rule::<D>::facet(corner, space.degree());
-        let total: f64 = rule.weights.iter().sum();
-        let mut means = vec![0.0; space.nodes_per_element()];
-        for (point, weight) in rule.points.iter().zip(&rule.weights) {
-            means.iter_mut().zip(space.basis(point)).for_each(|(mean, phi)| *mean += phi * weight / total);
-        }
-        means
-    };
-    let mut means = BTreeMap::new();
-    let mut touches = BTreeMap::<usize, Vec<Touch>>::new();
-    for &facet in facets {
-        let means = means.entry(facet.corner).or_insert_with(|| means_on(facet.corner));
-        for (node, dof) in space.element_dofs(facet.element).enumerate() {
-            if space.element.is_on_facet(node, facet.corner) {
-                touches.entry(dof).or_default().push(Touch { facet, node, weight: means[node] });
-            }
-        }
-    }
-    touches
-}
-
-/// The components that are prescribed at a node, if that is all its condition comes to.
-fn held_axes<const D: usize>(mesh: &Mesh<D>, touches: &[Touch]) -> Option<Vec<usize>> {
-    let normal = |touch: &Touch| mesh.simplex(touch.facet.element).facet(touch.facet.corner).0;
-    let sum = touches.iter().fold([0.0; D], |sum, touch| shifted(&sum, 1.0, &normal(touch)));
-    let is_along = |axis: &usize| touches.iter().any(|touch| normal(touch)[*axis].abs() > NEGLIGIBLE);
-    let axes: Vec<usize> = (0..D).filter(is_along).collect();
-    let slides = |touch: &Touch| {
-        let corners = mesh.element(touch.facet.element);
-        (0..=D).any(|corner| corner != touch.facet.corner && mesh.slides_on_curve(corners[corner]))
-    };
-    if dot(&sum, &sum).sqrt() < NEGLIGIBLE {
-        // Water flows freely round the tip of a slit.
-        Some(Vec::new())
-    } else if touches.len() > D || turn(mesh, touches) > CORNER {
-        Some((0..D).collect())
-    } else {
-        (axes.len() == 1 && !touches.iter().any(slides)).then_some(axes)
-    }
-}
-
-/// The angle by which the wall turns at a node: positive where the domain is convex.
-fn turn<const D: usize>(mesh: &Mesh<D>, touches: &[Touch]) -> f64 {
-    let [first, second] = touches else { return 0.0 };
-    let normal = |touch: &Touch| mesh.simplex(touch.facet.element).facet(touch.facet.corner).0;
-    // From the node towards the middle of the second facet. An element's first nodes are its corners.
-    let x = mesh.vertices();
-    let ends = mesh.facet_vertices(&second.facet);
-    let node = x[mesh.element(second.facet.element)[second.node.min(D)]];
-    let onwards = ends.iter().fold([0.0; D], |sum, &end| shifted(&sum, 1.0, &difference(&x[end], &node)));
-    let gap = difference(&normal(first), &normal(second));
-    let angle = 2.0 * (0.5 * dot(&gap, &gap).sqrt()).min(1.0).asin();
-    angle.copysign(-dot(&onwards, &normal(first)))
-}
-
-/// A facet's outward normal times its measure, with these positions of the vertices.
-fn area_vector<const D: usize>(mesh: &Mesh<D>, vertices: &[[f64; D]], facet: &Facet) -> [f64; D] {
-    let cofactors =
-        undular_mesh::algebra::cofactors(&Simplex::new(vertices, mesh.element(facet.element)).edges);
-    let scale = -(D as f64) * Simplex::<D>::UNIT_VOLUME;
-    Simplex::corner_gradient(&cofactors, facet.corner).map(|inward| scale * inward)
 }
 
 fn find_homes<const D: usize>(space: &Space<D>, nodes: &mut [SlipNode<D>]) {
