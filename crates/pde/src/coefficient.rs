@@ -6,7 +6,8 @@ use serde_json::Value;
 /// A parameter that is a number, or a formula, a table or the mesh's z.
 ///
 /// Give a field of your struct this type in place of `f64`, and read it with [`Point::value`](crate::Point::value),
-/// [`Point::slope`](crate::Point::slope) and [`Point::curvature`](crate::Point::curvature).
+/// [`Point::slope`](crate::Point::slope) and [`Point::curvature`](crate::Point::curvature). A map from names to this
+/// type lets the case choose the names.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Coefficient(pub(crate) Kind);
@@ -37,6 +38,11 @@ impl Coefficient {
     #[inline(always)]
     pub fn number(&self) -> Option<f64> {
         if let Kind::Number(number) = self.0 { Some(number) } else { None }
+    }
+
+    /// Its place among those that vary, which is that of its [rows](Self::rows) in a batch.
+    pub fn index(&self) -> Option<usize> {
+        if let Kind::Varying { index, .. } = self.0 { Some(index) } else { None }
     }
 
     /// Its least and its greatest value on the domain, as fine samples show them.

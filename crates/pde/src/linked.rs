@@ -82,7 +82,7 @@ impl Entry {
         let help = |key: &str| self.help.iter().find(|(known, _)| *known == key).map_or("", |(_, help)| help);
         let parameters = defaults.iter().filter(|(key, _)| *key != "name");
         let parameter = |(key, value): (&String, &Value)| Parameter {
-            may_vary: value.is_number() && is_coefficient(&defaults, key),
+            may_vary: is_coefficient(&defaults, key),
             ..Parameter::new(key, value.clone(), help(key))
         };
         let parameters = parameters.map(parameter).collect();
@@ -95,10 +95,12 @@ impl Entry {
     }
 }
 
-/// Whether a parameter has the type [`Coefficient`]: it takes what stands for one that varies, but not just any table.
+/// Whether a parameter is a [`Coefficient`], or a map of them: it takes what stands for one that varies, but not just
+/// any table.
 fn is_coefficient(defaults: &Parameters, key: &str) -> bool {
     let takes = |value: Value| {
         let mut table = defaults.clone();
+        let value = if table[key].is_object() { serde_json::json!({ "c": value }) } else { value };
         table.insert(key.to_owned(), value);
         catch(|| serde_json::from_value::<Box<dyn Tagged>>(Value::Object(table)).is_ok()) == Ok(true)
     };

@@ -52,7 +52,7 @@ pub struct Parameter {
     pub default: Value,
     /// What it means. May be empty.
     pub help: String,
-    /// Whether it is a [`Coefficient`](crate::Coefficient), which a case may let vary in space.
+    /// Whether it is a [`Coefficient`](crate::Coefficient) or a map of them, which a case may let vary in space.
     pub may_vary: bool,
 }
 

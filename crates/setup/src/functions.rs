@@ -64,7 +64,8 @@ impl Functions<'_, '_> {
         let replaced = |piece: &str| {
             let name = piece.trim_end_matches(|c| !is_in_name(c));
             let is_constant = self.case.constants.iter().any(|(constant, _)| constant == name);
-            match self.case.varying.iter().find(|(parameter, _)| parameter == name && !is_constant) {
+            let is_it = |key: &str| key.rsplit('.').next() == Some(name) && !is_constant;
+            match self.case.varying.iter().find(|(key, _)| is_it(key)) {
                 Some((_, Varying::Given(Data::Formula(own)))) => format!("({own}){}", &piece[name.len()..]),
                 _ => piece.to_owned(),
             }

@@ -156,7 +156,15 @@ fn equation(
     }
     let mut parameters = as_json(case.parameters.iter());
     for (index, ((name, _), &range)) in case.varying.iter().zip(ranges).enumerate() {
-        parameters.insert(name.clone(), Coefficient::varying(index, range));
+        let (table, key) = match name.split_once('.') {
+            Some((group, member)) => {
+                (parameters.get_mut(group).and_then(|group| group.as_object_mut()), member)
+            }
+            None => (Some(&mut parameters), name.as_str()),
+        };
+        if let Some(table) = table {
+            table.insert(key.to_owned(), Coefficient::varying(index, range));
+        }
     }
     let mut context = Context::new(dim).with_constants(case.constants.iter());
     context.varying = ranges.len();

@@ -46,7 +46,8 @@ impl Setup {
             top.get_mut(table).into_iter().for_each(|value| redirect(value, &self.inputs));
         }
         for (name, _) in &self.case.varying {
-            let parameter = top.get_mut("pde").and_then(|pde| pde.get_mut(name));
+            let outermost = name.split_once('.').map_or(name.as_str(), |(group, _)| group);
+            let parameter = top.get_mut("pde").and_then(|pde| pde.get_mut(outermost));
             parameter.into_iter().for_each(|value| redirect(value, &self.inputs));
         }
         top.to_string()

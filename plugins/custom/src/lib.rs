@@ -1,23 +1,37 @@
 //! Equations typed into the case file: as they are printed, or term by term.
 
 mod algebra;
+mod coefficients;
 mod reduce;
 mod reduced;
 mod typed;
 
 use serde::{Deserialize, Serialize};
-use undular_formula::Formula;
-use undular_pde::{Context, Equation, Factory, PluginError, require};
+use undular_formula::{Constants, Formula};
+use undular_pde::{Coefficient, Context, Equation, Factory, PluginError, require};
 
+use coefficients::Varying;
 use reduced::Reduced;
 use typed::{Term, Typed};
 
-/// A formula, or a number.
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// Whether a field or a coefficient may have this name, as far as the name itself shows.
+fn is_free_name(name: &str, dim: usize) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !AXES[..dim.max(2)].contains(&name)
+        && name != "t"
+        && !name.starts_with("lap_")
+}
+
+/// A formula, a number, or a table that the host reads.
 #[derive(PartialEq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected a finite number, or a formula in quotes")]
 enum Text {
     Number(f64),
     Formula(String),
+    Table(Coefficient),
 }
 
 /// A list of texts, or one on its own.
@@ -41,6 +55,7 @@ impl Texts {
 struct Custom {
     equations: Texts,
     fields: Texts,
+    coefficients: coefficients::Named,
     mu: Text,
     flux_x: Text,
     flux_y: Text,
@@ -56,17 +71,35 @@ impl Default for Custom {
             ["1", "0", "0", "0", "0", "1"].map(|text| Text::Formula(text.into()));
         let equations = Texts::Many(Vec::new());
         let fields = Texts::Many(vec!["u".into()]);
-        Self { equations, fields, mu, flux_x, flux_y, diffusion, reaction, a, conserves_energy: false }
+        let coefficients = coefficients::Named::new();
+        Self {
+            equations,
+            fields,
+            coefficients,
+            mu,
+            flux_x,
+            flux_y,
+            diffusion,
+            reaction,
+            a,
+            conserves_energy: false,
+        }
     }
 }
 
+/// The variable that stands for a key's table. No coefficient can have such a name.
+fn table_variable(key: &str) -> String {
+    format!("_{key}")
+}
+
 impl Text {
-    fn parse(&self, key: &str, variables: &[&str], context: &Context) -> Result<Formula, PluginError> {
+    fn parse(&self, key: &str, variables: &[&str], constants: &Constants) -> Result<Formula, PluginError> {
         let text = match self {
             Self::Number(number) => &number.to_string(),
             Self::Formula(text) => text,
+            Self::Table(_) => &table_variable(key),
         };
-        Formula::parse(text, variables, &context.constants)
+        Formula::parse(text, variables, constants)
             .map_err(|error| PluginError::at(key, format!("{key}: {error}")))
     }
 }
@@ -80,6 +113,7 @@ impl Factory for Custom {
     const HELP: &[(&str, &str)] = &[
         ("equations", "one for each field, with derivatives such as u_xxt, dx(u^2) and lap(u_t)"),
         ("fields", "the names of the unknowns in `equations`"),
+        ("coefficients", "tables, the mesh's z or formulas, under names that the other keys can use"),
         ("mu", "a number or a formula in x, y; at least 0"),
         ("flux_x", "a formula in u, x, y, t"),
         ("flux_y", "a formula in u, x, y, t; ignored in 1D"),
@@ -90,46 +124,79 @@ impl Factory for Custom {
     ];
 
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
-        let dim = context.dim;
-        let Some(axes) = ["x", "y"].get(..dim) else {
-            return Err(PluginError::new(format!("it is not defined in {dim}D")));
-        };
-        if !self.equations.all().is_empty() {
-            return self.build_printed(name, context);
+        if context.dim > 2 {
+            return Err(PluginError::new(format!("it is not defined in {}D", context.dim)));
         }
+        coefficients::check_names(&self.coefficients, self.fields.all(), context)?;
+        if self.equations.all().is_empty() {
+            self.build_from_terms(name, context)
+        } else {
+            self.build_printed(name, context)
+        }
+    }
+}
+
+impl Custom {
+    fn build_from_terms(&self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
         require(self.fields.all() == ["u"], "fields", "goes with pde.equations")?;
-        let variables = [&["u", "t"], axes].concat();
-        let term = |key, text: &Text| text.parse(key, &variables, context).map(Term::new);
+        let dim = context.dim;
+        let mut constants = context.constants.clone();
+        let mut varying = Vec::new();
+        for (name, coefficient) in &self.coefficients {
+            match Varying::new(name, coefficient) {
+                Some(own) => varying.push(own),
+                None => constants.insert(name, coefficient.least()),
+            }
+        }
+        for (key, text) in self.terms() {
+            if let Text::Table(coefficient) = text {
+                varying.extend(Varying::new(&table_variable(key), coefficient));
+            }
+        }
+        let names: Vec<String> = varying.iter().map(Varying::name).collect();
+        let place: Vec<&str> = AXES[..dim].iter().copied().chain(names.iter().map(String::as_str)).collect();
+        let place_rows = (0..dim).map(Ok).chain(varying.iter().map(|own| own.row(dim)));
+        let place_rows = place_rows.collect::<Result<_, _>>().map_err(PluginError::new)?;
+
+        let variables = [&["u", "t"], &place[..]].concat();
+        let term = |key, text: &Text| text.parse(key, &variables, &constants).map(Term::new);
         let fluxes = [("flux_x", &self.flux_x), ("flux_y", &self.flux_y)].into_iter().take(dim);
         let fluxes = fluxes.map(|(key, text)| term(key, text)).collect::<Result<_, _>>()?;
         let (diffusion, reaction) = (term("diffusion", &self.diffusion)?, term("reaction", &self.reaction)?);
-        let (a, mu) = (self.a.parse("a", axes, context)?, self.mu.parse("mu", axes, context)?);
+        let (a, mu) = (self.a.parse("a", &place, &constants)?, self.mu.parse("mu", &place, &constants)?);
 
         require(a.as_constant().is_none_or(|a| a > 0.0), "a", "must be positive")?;
         for (key, formula) in [("mu", &mu), ("diffusion", &diffusion.value)] {
             require(formula.as_constant().is_none_or(|value| value >= 0.0), key, "must not be negative")?;
         }
-        let terms = typed::Terms { a, mu, fluxes, diffusion, reaction };
-        Ok(Box::new(Typed::new(name, terms, self.conserves_energy)))
+        if let Text::Table(table) = &self.diffusion {
+            require(table.least() >= 0.0, "diffusion", "must not be negative")?;
+        }
+        let terms = typed::Terms { place_rows, a, mu, fluxes, diffusion, reaction };
+        let features = coefficients::features(&varying, context);
+        Ok(Box::new(Typed::new(name, terms, features, self.conserves_energy)))
     }
-}
 
-impl Custom {
     fn build_printed(&self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
-        let unset = Self::default();
-        let keys = ["mu", "flux_x", "flux_y", "diffusion", "reaction", "a"];
-        for ((key, given), default) in keys.into_iter().zip(self.terms()).zip(unset.terms()) {
-            let rule =
-                "does not go with pde.equations, which hold all terms; name a number under [constants]";
+        for ((key, given), (_, default)) in self.terms().into_iter().zip(Self::default().terms()) {
+            let rule = "does not go with pde.equations, which hold all terms; name a number under [constants], or a table under [pde.coefficients]";
             require(given == default, key, rule)?;
         }
-        let mut system = reduce::reduce(self.equations.all(), self.fields.all(), context)?;
+        let mut system =
+            reduce::reduce(self.equations.all(), self.fields.all(), &self.coefficients, context)?;
         system.integrals[1].is_conserved |= self.conserves_energy;
-        Ok(Box::new(Reduced::new(name, &system)?))
+        Ok(Box::new(Reduced::new(name, &system, context)?))
     }
 
-    fn terms(&self) -> [&Text; 6] {
-        [&self.mu, &self.flux_x, &self.flux_y, &self.diffusion, &self.reaction, &self.a]
+    fn terms(&self) -> [(&'static str, &Text); 6] {
+        [
+            ("mu", &self.mu),
+            ("flux_x", &self.flux_x),
+            ("flux_y", &self.flux_y),
+            ("diffusion", &self.diffusion),
+            ("reaction", &self.reaction),
+            ("a", &self.a),
+        ]
     }
 }
 

@@ -1,12 +1,15 @@
 //! A reduced system, evaluated on whole batches.
 
 use undular_formula::{Constants, Formula, Input, Part};
-use undular_pde::{Batch, Derivative, Equation, EquationError, PluginError, Signature, Structure};
+use undular_pde::{
+    Batch, Context, Derivative, Equation, EquationError, Features, PluginError, Signature, Structure,
+};
 
 use crate::algebra::Expression;
+use crate::coefficients::{self, Varying};
 use crate::reduce::{System, field_of, own_value};
 
-/// A formula's variables are the time, three axes, and then the rows of a batch's state.
+/// A formula's variables are the time, three axes, the rows of a batch's state, and then the coefficients.
 const TIME: usize = 0;
 const FIRST_AXIS: usize = 1;
 const FIRST_ROW: usize = 4;
@@ -31,7 +34,8 @@ enum Row {
     Copy(usize),
 }
 
-fn as_rows(formulas: Vec<Formula>) -> Vec<Row> {
+/// `state` is the number of rows of the state.
+fn as_rows(formulas: Vec<Formula>, state: usize) -> Vec<Row> {
     let mut varying: Vec<(usize, Vec<Part>)> = Vec::new();
     let as_row = |(index, formula): (usize, Formula)| {
         let parts = formula.parts();
@@ -40,7 +44,7 @@ fn as_rows(formulas: Vec<Formula>) -> Vec<Row> {
             (_, Some(&(earlier, _))) => Row::Copy(earlier),
             (None, None) => {
                 varying.push((index, parts));
-                as_polynomial(&formula).unwrap_or(Row::Varying(formula))
+                as_polynomial(&formula, state).unwrap_or(Row::Varying(formula))
             }
         }
     };
@@ -48,7 +52,7 @@ fn as_rows(formulas: Vec<Formula>) -> Vec<Row> {
 }
 
 /// The formula's Taylor series, if it is a short polynomial in one row of the state and reads nothing else.
-fn as_polynomial(formula: &Formula) -> Option<Row> {
+fn as_polynomial(formula: &Formula, state: usize) -> Option<Row> {
     let &[variable] = &(0..MOST_VARIABLES).filter(|&variable| formula.uses(variable)).collect::<Vec<_>>()[..]
     else {
         return None;
@@ -62,12 +66,15 @@ fn as_polynomial(formula: &Formula) -> Option<Row> {
         derivative = derivative.derivative(variable);
         factorial *= f64::from(order);
     }
-    Some(Row::Polynomial { row: variable.checked_sub(FIRST_ROW)?, coefficients })
+    Some(Row::Polynomial { row: variable.checked_sub(FIRST_ROW).filter(|&row| row < state)?, coefficients })
 }
 
 pub(crate) struct Reduced {
     signature: Signature,
     description: String,
+    features: Features,
+    /// For each coefficient that the formulas read, its row among the positions.
+    coefficient_rows: Vec<usize>,
     a: Vec<Row>,
     mu: Vec<Row>,
     /// In the orders that [`Equation`] states.
@@ -77,11 +84,18 @@ pub(crate) struct Reduced {
 }
 
 impl Reduced {
-    pub fn new(name: &str, system: &System) -> Result<Self, PluginError> {
+    pub fn new(name: &str, system: &System, context: &Context) -> Result<Self, PluginError> {
         let slots = 1 + system.dim;
         let rows = system.fields.len() * slots;
-        let mut variables: Vec<String> = ["t", "x", "y", "z"].map(String::from).to_vec();
-        variables.extend((0..rows).map(|row| format!("row{row}")));
+        let varying = system.coefficients();
+        let coefficient_rows = varying.iter().map(|own| own.row(system.dim)).collect::<Result<Vec<_>, _>>();
+        let coefficient_rows = coefficient_rows
+            .map_err(|problem| PluginError::at("equations", format!("equations: {problem}")))?;
+        // No name of a coefficient starts with `_`, and outside 3D one may be called z.
+        let last_axis = if system.dim > 2 { "z" } else { "_z" };
+        let mut variables: Vec<String> = ["t", "x", "y", last_axis].map(String::from).to_vec();
+        variables.extend((0..rows).map(|row| format!("_{row}")));
+        variables.extend(varying.iter().map(Varying::name));
         let variables: Vec<&str> = variables.iter().map(String::as_str).collect();
         // Each expression comes with the index of the field that it belongs to.
         let compile = |(owner, expression): (usize, &Expression)| {
@@ -89,7 +103,7 @@ impl Reduced {
                 let (field, axis) = field_of(*derivative);
                 let field = if field == own_value() { Some(owner) } else { system.index_of(field) };
                 let row = field.map(|field| field * slots + axis.map_or(0, |axis| 1 + axis));
-                row.map_or_else(|| derivative.name(&system.stems), |row| format!("row{row}"))
+                row.map_or_else(|| derivative.name(&system.stems), |row| format!("_{row}"))
             };
             Formula::parse(&expression.text(&variable), &variables, &Constants::new()).map_err(|error| {
                 let subject = format!("equations: the reduced system of {} fields", system.fields.len());
@@ -109,7 +123,7 @@ impl Reduced {
         let derivatives =
             (0..rows).flat_map(|row| terms.iter().map(move |term| term.derivative(FIRST_ROW + row)));
 
-        let mut structure = structure(&terms, slots);
+        let mut structure = structure(&terms, slots, varying.len());
         structure.coefficients_vary = a.iter().chain(&mu).any(|formula| formula.as_constant().is_none());
         structure.constraints = system.constraints();
         structure.second_order =
@@ -124,16 +138,22 @@ impl Reduced {
                 structure,
             },
             description: system.description(),
-            derivatives: as_rows(derivatives.collect()),
-            a: as_rows(a),
-            mu: as_rows(mu),
-            terms: as_rows(terms),
-            densities: as_rows(densities),
+            features: coefficients::features(&varying, context),
+            coefficient_rows,
+            derivatives: as_rows(derivatives.collect(), rows),
+            a: as_rows(a, rows),
+            mu: as_rows(mu, rows),
+            terms: as_rows(terms, rows),
+            densities: as_rows(densities, rows),
         })
     }
 
+    fn variable_count(&self) -> usize {
+        FIRST_ROW + self.terms.len() + self.coefficient_rows.len()
+    }
+
     fn evaluate(&self, rows: &[Row], batch: &Batch<'_>, out: &mut [f64]) {
-        if FIRST_ROW + self.terms.len() <= FEW_VARIABLES {
+        if self.variable_count() <= FEW_VARIABLES {
             self.evaluate_with::<FEW_VARIABLES>(rows, batch, out);
         } else {
             self.evaluate_with::<MOST_VARIABLES>(rows, batch, out);
@@ -153,13 +173,14 @@ impl Reduced {
                 *input = Input::Row(row);
             }
         }
+        for (input, row) in inputs[FIRST_ROW + self.terms.len()..].iter_mut().zip(&self.coefficient_rows) {
+            *input = Input::Row(&batch.x[row * batch.len..][..batch.len]);
+        }
         for (index, row) in rows.iter().enumerate() {
             let points = index * batch.len..(index + 1) * batch.len;
             match row {
                 Row::Constant(value) => out[points].fill(*value),
-                Row::Varying(formula) => {
-                    formula.evaluate(&inputs[..FIRST_ROW + self.terms.len()], &mut out[points])
-                }
+                Row::Varying(formula) => formula.evaluate(&inputs[..self.variable_count()], &mut out[points]),
                 Row::Polynomial { row, coefficients } => {
                     // Horner's rule.
                     let out = &mut out[points];
@@ -178,13 +199,14 @@ impl Reduced {
 }
 
 /// What the terms, `[field][slot]`, depend on.
-fn structure(terms: &[Formula], slots: usize) -> Structure {
+fn structure(terms: &[Formula], slots: usize, coefficients: usize) -> Structure {
     let uses = |variable: usize| terms.iter().any(|term| term.uses(variable));
     let state: Vec<usize> = (FIRST_ROW..FIRST_ROW + terms.len()).collect();
     let mut structure = Structure::default();
     structure.reads_gradient =
         (0..terms.len()).any(|row| !row.is_multiple_of(slots) && uses(FIRST_ROW + row));
-    structure.reads_position = (FIRST_AXIS..FIRST_ROW).any(uses);
+    structure.reads_position =
+        (FIRST_AXIS..FIRST_ROW).chain((FIRST_ROW + terms.len()..).take(coefficients)).any(uses);
     structure.reads_time = uses(TIME);
     structure.has_source = terms.iter().step_by(slots).any(|source| source.as_constant() != Some(0.0));
     let degree = terms.iter().try_fold(0, |highest, term| Some(term.polynomial_degree(&state)?.max(highest)));
@@ -198,7 +220,8 @@ impl Equation for Reduced {
     }
 
     fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
-        let batch = Batch { len: x.len() / self.signature.dim, t: 0.0, x, state: &[] };
+        let batch =
+            Batch { len: x.len() / self.features.position_rows(self.signature.dim), t: 0.0, x, state: &[] };
         self.evaluate(&self.a, &batch, a);
         self.evaluate(&self.mu, &batch, mu);
         Ok(())
@@ -221,5 +244,9 @@ impl Equation for Reduced {
 
     fn description(&self) -> &str {
         &self.description
+    }
+
+    fn features(&self) -> &Features {
+        &self.features
     }
 }

@@ -1,13 +1,16 @@
 //! Formulas evaluated on whole batches, with `F = flux − diffusion ∇u` and `S = reaction`.
 
 use undular_formula::{Formula, Input};
-use undular_pde::{Batch, Equation, EquationError, Invariant, Signature, Structure, standard_densities};
+use undular_pde::{
+    Batch, Coefficient, Equation, EquationError, Features, Invariant, Signature, Structure,
+    standard_densities,
+};
 
-/// The variables of a term are u, t, x and y, in this order.
+/// The variables of a term are u, t, and those of the place: the axes, and the coefficients that vary.
 const U: usize = 0;
 const T: usize = 1;
-const X: usize = 2;
-const Y: usize = 3;
+const PLACE: usize = 2;
+const MOST_VARIABLES: usize = PLACE + 3 + Coefficient::MOST_VARYING;
 
 /// A formula with its derivative by u.
 pub(crate) struct Term {
@@ -26,7 +29,9 @@ impl Term {
 }
 
 pub(crate) struct Terms {
-    /// In x and y only, like `mu`.
+    /// For each variable of the place, its row among a batch's positions.
+    pub place_rows: Vec<usize>,
+    /// In the variables of the place only, like `mu`.
     pub a: Formula,
     pub mu: Formula,
     /// One per axis.
@@ -40,7 +45,8 @@ impl Terms {
         let all = || self.fluxes.iter().chain([&self.reaction, &self.diffusion]);
         let mut structure = Structure::default();
         structure.reads_gradient = !self.diffusion.is_zero();
-        structure.reads_position = all().any(|term| term.value.uses(X) || term.value.uses(Y));
+        structure.reads_position = all()
+            .any(|term| (PLACE..PLACE + self.place_rows.len()).any(|variable| term.value.uses(variable)));
         structure.reads_time = all().any(|term| term.value.uses(T));
         structure.has_source = !self.reaction.is_zero();
         structure.coefficients_vary = self.a.as_constant().is_none() || self.mu.as_constant().is_none();
@@ -56,30 +62,35 @@ impl Terms {
 pub(crate) struct Typed {
     terms: Terms,
     signature: Signature,
-}
-
-/// The rows of positions, with zero for an axis that the domain lacks.
-fn axes(x: &[f64], len: usize) -> [Input<'_>; 2] {
-    [0, 1].map(|axis| x.get(axis * len..(axis + 1) * len).map_or(Input::Scalar(0.0), Input::Row))
-}
-
-fn inputs<'a>(batch: &Batch<'a>) -> [Input<'a>; 4] {
-    let [x, y] = axes(batch.x, batch.len);
-    [Input::Row(&batch.state[..batch.len]), Input::Scalar(batch.t), x, y]
+    features: Features,
 }
 
 impl Typed {
-    pub fn new(name: &str, terms: Terms, conserves_energy: bool) -> Self {
+    pub fn new(name: &str, terms: Terms, features: Features, conserves_energy: bool) -> Self {
         let structure = terms.structure();
         let energy = Invariant { name: "energy".into(), conserved: conserves_energy };
         let invariants = Invariant::with_standard(vec![energy], &structure);
         let (dim, fields) = (terms.fluxes.len(), vec!["u".into()]);
-        Self { terms, signature: Signature { name: name.into(), dim, fields, invariants, structure } }
+        Self {
+            terms,
+            features,
+            signature: Signature { name: name.into(), dim, fields, invariants, structure },
+        }
+    }
+
+    /// The variables of a term. Only the first `PLACE + place_rows.len()` have a meaning.
+    fn inputs<'a>(&self, batch: &Batch<'a>) -> [Input<'a>; MOST_VARIABLES] {
+        let mut inputs = [Input::Scalar(batch.t); MOST_VARIABLES];
+        inputs[U] = batch.state.get(..batch.len).map_or(Input::Scalar(0.0), Input::Row);
+        for (input, row) in inputs[PLACE..].iter_mut().zip(&self.terms.place_rows) {
+            *input = Input::Row(&batch.x[row * batch.len..][..batch.len]);
+        }
+        inputs
     }
 
     /// `S` and `F`, or their derivatives by u, as `part` chooses.
     fn fill(&self, batch: &Batch<'_>, part: fn(&Term) -> &Formula, out: &mut [f64]) {
-        let (len, inputs) = (batch.len, inputs(batch));
+        let (len, inputs) = (batch.len, self.inputs(batch));
         let (source, fluxes) = out.split_at_mut(len);
         for (axis, flux) in self.terms.fluxes.iter().enumerate() {
             part(flux).evaluate(&inputs, &mut fluxes[axis * len..][..len]);
@@ -107,9 +118,10 @@ impl Equation for Typed {
     }
 
     fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
-        let len = x.len() / self.signature.dim;
-        self.terms.a.evaluate(&axes(x, len), &mut a[..len]);
-        self.terms.mu.evaluate(&axes(x, len), &mut mu[..len]);
+        let len = x.len() / self.features.position_rows(self.signature.dim);
+        let inputs = self.inputs(&Batch { len, t: 0.0, x, state: &[] });
+        self.terms.a.evaluate(&inputs[PLACE..], &mut a[..len]);
+        self.terms.mu.evaluate(&inputs[PLACE..], &mut mu[..len]);
         Ok(())
     }
 
@@ -124,7 +136,7 @@ impl Equation for Typed {
         out[slots * len..].fill(0.0);
         for slot in 1..slots {
             let by_own_gradient = &mut out[(slot * slots + slot) * len..][..len];
-            self.terms.diffusion.value.evaluate(&inputs(batch), by_own_gradient);
+            self.terms.diffusion.value.evaluate(&self.inputs(batch), by_own_gradient);
             by_own_gradient.iter_mut().for_each(|value| *value = -*value);
         }
         Ok(())
@@ -132,5 +144,9 @@ impl Equation for Typed {
 
     fn densities(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
         standard_densities(self, batch, out)
+    }
+
+    fn features(&self) -> &Features {
+        &self.features
     }
 }

@@ -1,7 +1,7 @@
 //! The Rosenau family: Rosenau, Rosenau-RLW, Rosenau-KdV and Rosenau-Kawahara.
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Invariant, Pde, PluginError, Point, Position, Real, require};
+use undular_pde::{Coefficient, Invariant, Pde, PluginError, Point, Position, Real, require};
 
 // u evolves by its rate. The equation itself is the constraint on that rate.
 const U: usize = 0;
@@ -12,29 +12,29 @@ const LAP_U: usize = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Rosenau {
-    alpha: f64,
-    beta: f64,
-    gamma: f64,
-    delta: f64,
+    alpha: Coefficient,
+    beta: Coefficient,
+    gamma: Coefficient,
+    delta: Coefficient,
     power: u32,
-    third: f64,
-    fifth: f64,
-    mu: f64,
-    mu4: f64,
+    third: Coefficient,
+    fifth: Coefficient,
+    mu: Coefficient,
+    mu4: Coefficient,
 }
 
 impl Default for Rosenau {
     fn default() -> Self {
         Self {
-            alpha: 1.0,
-            beta: 0.0,
-            gamma: 1.0,
-            delta: 0.0,
+            alpha: 1.0.into(),
+            beta: 0.0.into(),
+            gamma: 1.0.into(),
+            delta: 0.0.into(),
             power: 1,
-            third: 0.0,
-            fifth: 0.0,
-            mu: 0.0,
-            mu4: 1.0,
+            third: 0.0.into(),
+            fifth: 0.0.into(),
+            mu: 0.0.into(),
+            mu4: 1.0.into(),
         }
     }
 }
@@ -42,14 +42,46 @@ impl Default for Rosenau {
 impl Rosenau {
     /// u evolves by `(1 − m Δ) ∂u/∂t = (1 − m Δ) u_t`. Any `m` is right, and this one is stable on a moving mesh.
     fn smoothing(&self) -> f64 {
-        self.mu.max(self.mu4.sqrt())
+        self.mu.range()[1].max(self.mu4.range()[1].sqrt())
     }
+
+    /// `linear u + nonlinear u^(power + 1) / (power + 1)`
+    #[inline(always)]
+    fn transport<T: Real>(&self, p: &Point<T>, linear: T, nonlinear: T) -> T {
+        p.u(U) * (p.u(U).powi(self.power as i32) * (nonlinear / f64::from(self.power + 1)) + linear)
+    }
+
+    /// `third u_xx − fifth u_xxxx`, with `read` giving each parameter or its slope. An absent term has no field.
+    #[inline(always)]
+    fn dispersion<T: Real>(&self, p: &Point<T>, read: impl Fn(&Coefficient) -> T) -> T {
+        let u_xx = LAP_U + p.dim() - 1;
+        let mut sum = T::from(0.0);
+        if is_present(&self.third) {
+            sum += p.u(u_xx) * read(&self.third);
+        }
+        if is_present(&self.fifth) {
+            sum -= p.grad(u_xx + 1, 0) * read(&self.fifth);
+        }
+        sum
+    }
+
+    /// Whether the terms without a time derivative have the same coefficients everywhere.
+    #[inline(always)]
+    fn is_uniform(&self) -> bool {
+        let all = [&self.alpha, &self.beta, &self.gamma, &self.delta, &self.third, &self.fifth];
+        all.iter().all(|parameter| parameter.number().is_some())
+    }
+}
+
+#[inline(always)]
+fn is_present(parameter: &Coefficient) -> bool {
+    parameter.number() != Some(0.0)
 }
 
 impl Pde for Rosenau {
     const ABOUT: &str = "Rosenau equation, with the terms of RLW, KdV and Kawahara\n\
         u_t + alpha u_x + beta u_y + u^power (gamma u_x + delta u_y) + third u_xxx - fifth u_xxxxx \
-        - mu Lap u_t + mu4 Lap^2 u_t = 0";
+        - div(mu grad u_t) + Lap(mu4 Lap u_t) = 0";
     const CASE: &str = include_str!("../case.toml");
     const HELP: &[(&str, &str)] = &[("power", "a whole number from 1 to 20"), ("mu4", "at least 0")];
 
@@ -59,9 +91,9 @@ impl Pde for Rosenau {
         } else {
             &["u_t", "lap_u_t", "lap_u", "u_xx", "u_xxx"]
         };
-        let count = match (self.third, self.fifth) {
-            (0.0, 0.0) => LAP_U,
-            (_, 0.0) => all.len() - 1,
+        let count = match (is_present(&self.third), is_present(&self.fifth)) {
+            (false, false) => LAP_U,
+            (_, false) => all.len() - 1,
             _ => all.len(),
         };
         &all[..count]
@@ -69,7 +101,7 @@ impl Pde for Rosenau {
 
     fn check(&self) -> Result<(), PluginError> {
         require((1..=20).contains(&self.power), "power", "must be from 1 to 20")?;
-        require(self.mu4 >= 0.0, "mu4", "must not be negative")
+        require(self.mu4.least() >= 0.0, "mu4", "must not be negative")
     }
 
     fn mu(&self, _: &Position, _: usize) -> f64 {
@@ -82,16 +114,14 @@ impl Pde for Rosenau {
         let u_xxx = u_xx + 1;
         match (field, axis) {
             (U_T, _) => {
-                let steepening = [self.gamma, self.delta][axis] / f64::from(self.power + 1);
-                let mut flux =
-                    p.u(U) * (p.u(U).powi(self.power as i32) * steepening + [self.alpha, self.beta][axis]);
-                if axis == 0 && self.third != 0.0 {
-                    flux += p.u(u_xx) * self.third;
+                let speed = p.value([&self.alpha, &self.beta][axis]);
+                let mut flux = self.transport(p, speed, p.value([&self.gamma, &self.delta][axis]));
+                if axis == 0 {
+                    flux += self.dispersion(p, |parameter| p.value(parameter));
                 }
-                if axis == 0 && self.fifth != 0.0 {
-                    flux -= p.grad(u_xxx, 0) * self.fifth;
-                }
-                flux - p.grad(U_T, axis) * self.mu + p.grad(LAP_U_T, axis) * self.mu4
+                flux - p.grad(U_T, axis) * p.value(&self.mu)
+                    + p.grad(LAP_U_T, axis) * p.value(&self.mu4)
+                    + p.u(LAP_U_T) * p.slope(&self.mu4, axis)
             }
             (LAP_U_T, _) => p.grad(U_T, axis),
             (LAP_U, _) => p.grad(U, axis),
@@ -105,18 +135,26 @@ impl Pde for Rosenau {
     fn source<T: Real>(&self, p: &Point<T>, field: usize) -> T {
         match field {
             U => p.u(U_T) - p.u(LAP_U_T) * self.smoothing(),
-            U_T => -p.u(U_T),
+            U_T if self.is_uniform() => -p.u(U_T),
+            // Where the parameters vary, the flux's divergence has their slopes too much.
+            U_T => {
+                let speed = p.divergence([&self.alpha, &self.beta]);
+                self.transport(p, speed, p.divergence([&self.gamma, &self.delta]))
+                    + self.dispersion(p, |parameter| p.slope(parameter, 0))
+                    - p.u(U_T)
+            }
             _ => p.u(field),
         }
     }
 
     fn invariants(&self, _: usize) -> Vec<Invariant> {
-        vec![Invariant::conserved("mass"), Invariant::conserved("energy")]
+        ["mass", "energy"].map(|name| Invariant { name: name.into(), conserved: self.is_uniform() }).into()
     }
 
     fn density<T: Real>(&self, p: &Point<T>, name: &str) -> Option<T> {
         let slope = p.grad(U, 0).powi(2) + p.grad(U, 1).powi(2);
-        (name == "energy").then(|| p.u(U).powi(2) + slope * self.mu + p.u(LAP_U).powi(2) * self.mu4)
+        (name == "energy")
+            .then(|| p.u(U).powi(2) + slope * p.value(&self.mu) + p.u(LAP_U).powi(2) * p.value(&self.mu4))
     }
 }
 

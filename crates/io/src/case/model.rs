@@ -18,7 +18,7 @@ pub struct Case {
     pub pde: String,
     /// The rest of `[pde]`, which only the equation can judge.
     pub parameters: toml::Table,
-    /// The parameters that vary in space, which [`Self::parameters`] leaves out.
+    /// The parameters that vary in space, which [`Self::parameters`] leaves out. One within a table has a dotted name.
     pub varying: Vec<(String, Varying)>,
     /// `[constants]`, and the equation's numeric parameters.
     pub constants: Constants,

@@ -57,10 +57,11 @@ impl Document {
     ) -> Result<Case, CaseError> {
         let top = self.top()?;
         let pde = top.section("pde")?;
-        let varying: Vec<(&str, Entry<'_>)> =
-            pde.entries().filter(|(name, entry)| may_vary.contains(name) && varying::varies(entry)).collect();
-        let names: Vec<&str> = varying.iter().map(|(name, _)| *name).collect();
-        let (constants, parameters) = constants::resolve(&top.section("constants")?, &pde, numeric, &names)?;
+        let coefficients = varying::Coefficients::find(&pde, numeric, may_vary);
+        let names: Vec<&str> = coefficients.varying.iter().map(|(name, _)| name.as_str()).collect();
+        let (constants, mut parameters) =
+            constants::resolve(&top.section("constants")?, &pde, numeric, &names)?;
+        coefficients.resolve_groups(&mut parameters, &constants)?;
         let domain = domain(&top.section("domain")?.only(DOMAIN)?, &constants)?;
         let has_size = ["elements", "file"]
             .iter()
@@ -71,7 +72,8 @@ impl Document {
         Ok(Case {
             pde: self.pde()?.to_owned(),
             parameters,
-            varying: varying
+            varying: coefficients
+                .varying
                 .iter()
                 .map(|(name, entry)| Ok((name.to_string(), reader.varying(name, entry)?)))
                 .collect::<Result<_, CaseError>>()?,
@@ -186,9 +188,10 @@ impl DataReader<'_> {
     }
 
     fn varying(&mut self, name: &str, entry: &Entry<'_>) -> Result<Varying, CaseError> {
+        let column = name.split_once('.').map_or(name, |(_, member)| member);
         match varying::mesh_height(entry, self.constants)? {
             Some(height) => Ok(height),
-            None => self.data(&entry.key, name, entry, Over::Space).map(Varying::Given),
+            None => self.data(&entry.key, column, entry, Over::Space).map(Varying::Given),
         }
     }
 

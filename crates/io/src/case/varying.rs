@@ -1,14 +1,52 @@
 //! Parameters that vary in space.
 
-use toml::Value;
+use toml::{Table, Value};
 use undular_formula::Constants;
 
 use super::entry::{Entry, Section};
 use super::error::CaseError;
 use super::model::Varying;
 
+/// The entries of `[pde]` that are read here, and not by the equation.
+pub(super) struct Coefficients<'a> {
+    /// Those that vary, by their dotted keys within `[pde]`.
+    pub varying: Vec<(String, Entry<'a>)>,
+    /// The parameters that hold coefficients under names of the case's choosing.
+    groups: Vec<(&'a str, Section<'a>)>,
+}
+
+impl<'a> Coefficients<'a> {
+    /// A parameter that is not `numeric` reads its own formulas, so only a table is taken from it.
+    pub fn find(pde: &Section<'a>, numeric: &[(&str, f64)], may_vary: &[&str]) -> Self {
+        let mut found = Self { varying: Vec::new(), groups: Vec::new() };
+        for (name, entry) in pde.entries().filter(|(name, entry)| may_vary.contains(name) && varies(entry)) {
+            let is_source = |table: &Section<'_>| ["file", "mesh"].iter().any(|key| table.get(key).is_some());
+            match (numeric.iter().any(|(known, _)| *known == name), entry.section()) {
+                (false, Err(_)) => {}
+                (false, Ok(group)) if !is_source(&group) => {
+                    let members = group.entries().filter(|(_, member)| varies(member));
+                    found.varying.extend(members.map(|(own, member)| (format!("{name}.{own}"), member)));
+                    found.groups.push((name, group));
+                }
+                _ => found.varying.push((name.to_owned(), entry)),
+            }
+        }
+        found
+    }
+
+    /// Leaves in each group of `parameters` only the members that do not vary, as numbers.
+    pub fn resolve_groups(&self, parameters: &mut Table, constants: &Constants) -> Result<(), CaseError> {
+        for (name, group) in &self.groups {
+            let uniform = group.entries().filter(|(_, member)| !varies(member));
+            let numbers = uniform.map(|(own, member)| Ok((own.to_owned(), member.number(constants)?.into())));
+            parameters.insert((*name).to_owned(), numbers.collect::<Result<Table, CaseError>>()?.into());
+        }
+        Ok(())
+    }
+}
+
 /// Whether a parameter's value is anything but a number or a formula of constants.
-pub(super) fn varies(entry: &Entry<'_>) -> bool {
+fn varies(entry: &Entry<'_>) -> bool {
     match entry.value {
         Value::Table(_) => true,
         // No formula starts as the text does that stands for a program's function.

@@ -123,19 +123,62 @@ fn a_long_wave_shoals_alike_over_a_formula_and_a_table() {
     }
 }
 
-#[test]
-fn parameters_of_other_equations_may_vary() {
-    // The source is u_t + alpha u_x − (mu u_xt)_x − (nu u_x)_x.
-    let [coarse, fine] = [16, 32].map(|elements| {
+/// The errors on two meshes of a periodic case whose exact solution is `exp(−t) sin x`.
+fn errors_of_decaying_sine(pde: &str, source: &str) -> [f64; 2] {
+    [16, 32].map(|elements| {
         let summary = summary_of(&format!(
-            r#"pde = {{ name = "sobolev", mu = "2 + cos(x)", nu = "3 + sin(x)", alpha = "sin(2 * x)" }}
+            r#"pde = {{ {pde} }}
             domain = {{ x = [0, "2 * pi"], elements = {elements}, periodic = ["x"] }}
             exact.u = "exp(-t) * sin(x)"
-            source.u = "exp(-t) * (sin(2 * x) * cos(x) - sin(2 * x) - cos(2 * x))"
+            source.u = "exp(-t) * ({source})"
             time = {{ end = 1, rtol = 1e-9 }}
             method = {{ degree = 3, mesh = "fixed" }}"#
         ));
         summary.fields["u"].error.unwrap().l2
-    });
+    })
+}
+
+#[test]
+fn every_parameter_of_rosenau_may_vary() {
+    let pde = r#"name = "rosenau", alpha = "sin(x)", gamma = "cos(x)", third = "1 + sin(x) / 2", fifth = "2 + cos(x)", mu = "2 + cos(x)", mu4 = "3 + sin(x)""#;
+    // In the order of the terms: u_t, alpha, gamma, third, fifth, mu, mu4.
+    let source = "-sin(x) + sin(x) * cos(x) + exp(-t) * sin(x) * cos(x)^2 - (1 + sin(x) / 2) * cos(x) \
+        - (2 + cos(x)) * cos(x) - 2 * sin(x) - sin(2 * x) - 3 * sin(x) + 2 * cos(2 * x)";
+    let [coarse, fine] = errors_of_decaying_sine(pde, source);
+    assert!(fine < 1e-5 && (coarse / fine).log2() > 3.7, "{coarse:e}, {fine:e}");
+}
+
+#[test]
+fn typed_equations_take_coefficients_from_tables() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("h.csv");
+    let rows = (0..=400).map(|k| f64::from(k) * std::f64::consts::TAU / 400.0);
+    let rows: String = rows.map(|x| format!("{x},{}\n", 2.0 + x.cos())).collect();
+    std::fs::write(&table, format!("x,h\n{rows}")).unwrap();
+    let of_table = format!("{{ file = {table:?}, column = \"h\" }}");
+    // All are u_t + c (h u)_x − (h u_xt)_x, with h = 2 + cos x and c = 1/2.
+    let source = "-3 * sin(x) + cos(x) + cos(2 * x) / 2 - sin(2 * x)";
+    for (terms, h, within) in [
+        (
+            r#"equations = "u_t + c * (h * u_x + h_x * u) - h * u_xxt - h_x * u_xt = 0""#,
+            r#""2 + cos(x)""#,
+            1e-5,
+        ),
+        (r#"equations = "u_t + c * dx(h * u) - dx(h * u_xt) = 0""#, &of_table, 1e-5),
+        (r#"equations = "u_t + c * (h * u_x + h_x * u) - dx(h * u_xt) = 0""#, &of_table, 1e-3),
+        (r#"mu = "h", flux_x = "c * h * u""#, &of_table, 1e-5),
+        (&format!(r#"mu = {of_table}, flux_x = "c * h * u""#), r#""2 + cos(x)""#, 1e-5),
+    ] {
+        let pde = format!(r#"name = "custom", coefficients = {{ c = "1 / 2", h = {h} }}, {terms}"#);
+        let [coarse, fine] = errors_of_decaying_sine(&pde, source);
+        assert!(fine < within && coarse > 3.0 * fine, "{terms}: {coarse:e}, {fine:e}");
+    }
+}
+
+#[test]
+fn parameters_of_the_rlw_family_may_vary() {
+    let pde = r#"name = "sobolev", mu = "2 + cos(x)", nu = "3 + sin(x)", alpha = "sin(2 * x)""#;
+    // The source is u_t + alpha u_x − (mu u_xt)_x − (nu u_x)_x.
+    let [coarse, fine] = errors_of_decaying_sine(pde, "sin(2 * x) * cos(x) - sin(2 * x) - cos(2 * x)");
     assert!(fine < 1e-5 && (coarse / fine).log2() > 3.8, "{coarse:e}, {fine:e}");
 }

@@ -25,6 +25,7 @@ use undular_green_naghdi as _;
 use undular_pde::Registry;
 use undular_peregrine as _;
 use undular_rlw as _;
+use undular_rosenau as _;
 use undular_run::{Destination, Hooks, Outcome, RunError, Runner, Solution, Source, Status, Summary, solve};
 use undular_sobolev as _;
 

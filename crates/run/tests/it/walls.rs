@@ -179,3 +179,22 @@ fn a_run_between_curved_walls_resumes_to_the_same_bits() {
         }
     }
 }
+
+#[test]
+fn drying_at_a_high_degree_points_to_the_walls_vertices() {
+    let (_folder, domain) = disc(2, |_| 0.0);
+    for (degree, is_at_risk) in [(3, false), (4, true)] {
+        // The water runs out from the centre faster than any wave could refill it.
+        let case = format!(
+            r#"pde = {{ name = "green-naghdi", depth = 0.05 }}
+            {domain}
+            initial = {{ eta = 0, u = "x * (1 - (x^2 + y^2) / 16)", v = "y * (1 - (x^2 + y^2) / 16)" }}
+            boundary.default = "wall"
+            time = {{ end = 20, rtol = 1e-3 }}
+            method = {{ degree = {degree}, mesh = "fixed" }}
+            output.estimate = false"#
+        );
+        let message = solve(&Source::text(&case).unwrap()).unwrap_err().to_string();
+        assert!(message.contains("dry") && message.contains("degree of 3") == is_at_risk, "{message}");
+    }
+}

@@ -195,7 +195,8 @@ impl<const D: usize> Given<D> {
 
 /// Each of a plugin's parameters that may vary, as a function, whether it does or not.
 pub(crate) fn by_name(plugin: &Plugin, case: &Case, varying: &[Field]) -> Vec<(String, Function)> {
-    let coefficients = plugin.parameters.iter().filter(|parameter| parameter.may_vary);
+    let coefficients =
+        plugin.parameters.iter().filter(|parameter| parameter.may_vary && parameter.default.is_number());
     let named = coefficients.map(|parameter| {
         let given = case.parameters.get(&parameter.name);
         let number =

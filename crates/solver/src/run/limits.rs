@@ -23,7 +23,7 @@ impl<const D: usize> Run<D> {
         limits.filter(|(limit, _)| limit.is_fatal).find_map(|(limit, element)| {
             Some(Failure::Limit {
                 event: limit.event.clone(),
-                place: in_words(&mesh.simplex((*element)?).centroid()),
+                place: in_words(&mesh.simplex((*element)?).centroid()) + &self.corner_advice(),
             })
         })
     }
@@ -56,14 +56,18 @@ impl<const D: usize> Run<D> {
 
     /// Material rates come with terms that are quadratic in the velocity's slope. That is infinite at a vertex of a wall which
     /// juts into the domain, and a high degree resolves enough of it to blow up.
-    fn corner_advice(&self) -> Option<String> {
-        let features = self.problem.equation.features();
-        let mut limits = features.limits.iter().zip(&self.now.breaches);
-        let is_at_risk =
-            features.material_rates && self.space.degree() > SAFE_DEGREE && self.operator.has_slanted_walls();
-        (is_at_risk && limits.any(|(_, breach)| breach.time.is_some())).then(|| {
-            format!("if that is beside a wall which juts into the domain, its vertices may be the cause; use a method.degree of {SAFE_DEGREE} or less")
-        })
+    fn corner_advice(&self) -> String {
+        let is_at_risk = self.problem.equation.features().material_rates
+            && self.space.degree() > SAFE_DEGREE
+            && self.operator.has_slanted_walls()
+            && self.steps() > 0;
+        if !is_at_risk {
+            return String::new();
+        }
+        format!(
+            "; if that is beside a wall which juts into the domain, its vertices may be the cause: use a \
+             method.degree of {SAFE_DEGREE} or less"
+        )
     }
 
     /// A problem with an exact solution gets none, since that solution shows what is meant.
@@ -73,7 +77,7 @@ impl<const D: usize> Run<D> {
         let warnings = limits.filter(|_| !is_a_test).filter_map(|(limit, Breach { time, point })| {
             Some(format!("at t = {:.4} near {}, {}", (*time)?, in_words(point), limit.event))
         });
-        warnings.chain(self.corner_advice()).collect()
+        warnings.collect()
     }
 }
 

@@ -147,6 +147,8 @@ impl Factor {
             (Self::Field(own), Variable::Field(other)) => f64::from(*own == other).into(),
             (Self::Field(own), _) => by.raise(*own).into(),
             (Self::Axis(own), _) => f64::from(by == Variable::Axis(*own)).into(),
+            (Self::Coefficient(own), Variable::Axis(axis)) => Self::Coefficient(own.slope(axis)).into(),
+            (Self::Coefficient(_), _) => 0.0.into(),
             (Self::Time, _) => f64::from(by == Variable::Time).into(),
             (Self::Bracket(inner), _) => inner.differentiate(by)?,
             (Self::Call(name, arguments), _) => {

@@ -14,6 +14,8 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use undular_pde::Derivative;
 
+use crate::coefficients::Varying;
+
 /// Two coefficients cancel if their sum is below this fraction of them: what round-off leaves of `0.1 + 0.2 − 0.3`.
 const CANCELLED: f64 = 16.0 * f64::EPSILON;
 /// A product that would have more terms keeps its brackets. That bounds the work on any input.
@@ -31,6 +33,7 @@ pub enum Factor {
     /// A function or a comparison, by its name in a formula.
     Call(&'static str, Vec<Expression>),
     Axis(usize),
+    Coefficient(Varying),
     Time,
     /// A field, or one of its derivatives.
     Field(Derivative),
@@ -84,7 +87,7 @@ impl Factor {
         match self {
             Self::Bracket(inner) => std::slice::from_ref(inner),
             Self::Call(_, arguments) => arguments,
-            Self::Axis(_) | Self::Time | Self::Field(_) => &[],
+            Self::Axis(_) | Self::Coefficient(_) | Self::Time | Self::Field(_) => &[],
         }
     }
 
@@ -161,6 +164,15 @@ impl Expression {
         found
     }
 
+    /// All varying coefficients, and derivatives of them, that it reads.
+    pub fn coefficients(&self) -> BTreeSet<Varying> {
+        let of_factor = |factor: &Factor| match factor {
+            Factor::Coefficient(varying) => BTreeSet::from([varying.clone()]),
+            _ => factor.inner().iter().flat_map(Self::coefficients).collect(),
+        };
+        self.0.keys().flat_map(Product::keys).flat_map(of_factor).collect()
+    }
+
     /// The same with each field and derivative replaced.
     pub fn substitute(&self, replace: &impl Fn(Derivative) -> Self) -> Self {
         let of_factor = |factor: &Factor| match factor {
@@ -170,7 +182,7 @@ impl Expression {
                 Factor::Call(name, arguments.iter().map(|argument| argument.substitute(replace)).collect())
                     .into()
             }
-            Factor::Axis(_) | Factor::Time => factor.clone().into(),
+            Factor::Axis(_) | Factor::Coefficient(_) | Factor::Time => factor.clone().into(),
         };
         let of_term = |(coefficient, product): (f64, &Product)| {
             let powers = product.iter().map(|(factor, exponent)| of_factor(factor).power(exponent.0));

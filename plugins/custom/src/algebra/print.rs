@@ -32,6 +32,7 @@ fn term(coefficient: f64, product: &Product, name: &impl Fn(&Derivative) -> Stri
                 call(function, &arguments.iter().map(|argument| argument.text(name)).collect::<Vec<_>>())
             }
             Factor::Axis(axis) => ["x", "y", "z"][*axis].into(),
+            Factor::Coefficient(varying) => varying.name(),
             Factor::Time => "t".into(),
             Factor::Field(derivative) => name(derivative),
         };

@@ -27,8 +27,11 @@ fn mass(role: &Role) -> Integral {
         None => (u, rest.as_linear().is_some_and(|(_, own)| own == role.rate)),
     };
     // A flux that depends on the position need not be periodic, nor vanish with the solution.
-    let is_placed =
-        role.balance.flux.iter().any(|flux| flux.holds(&|factor| matches!(factor, Factor::Axis(_))));
+    let is_placed = role
+        .balance
+        .flux
+        .iter()
+        .any(|flux| flux.holds(&|factor| matches!(factor, Factor::Axis(_) | Factor::Coefficient(_))));
     Integral { density, is_conserved: role.rate.time == 1 && has_no_source && !is_placed }
 }
 

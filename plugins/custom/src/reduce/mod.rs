@@ -16,13 +16,19 @@ pub use system::{System, field_of, own_value};
 
 use undular_pde::{Context, Derivative, PluginError};
 
+use crate::coefficients::Named;
 use read::Reader;
 
 /// More fields than this would not fit in a formula's variables once derivatives are added.
 const MOST_FIELDS: usize = 12;
 
 /// The reduced system of some equations in some fields.
-pub fn reduce(equations: &[String], fields: &[String], context: &Context) -> Result<System, PluginError> {
+pub fn reduce(
+    equations: &[String],
+    fields: &[String],
+    coefficients: &Named,
+    context: &Context,
+) -> Result<System, PluginError> {
     check_fields(fields, equations.len(), context.dim)?;
     let refusal = |equation: Option<usize>, problem: String| {
         let subject = match equation {
@@ -31,7 +37,7 @@ pub fn reduce(equations: &[String], fields: &[String], context: &Context) -> Res
         };
         PluginError::at("equations", format!("{subject}: {problem}"))
     };
-    let reader = Reader { fields, dim: context.dim, constants: &context.constants };
+    let reader = Reader { fields, coefficients, dim: context.dim, constants: &context.constants };
     let mut balances = Vec::new();
     for (index, text) in equations.iter().enumerate() {
         let mut balance = reader.equation(text).map_err(|problem| refusal(Some(index), problem))?;
@@ -54,13 +60,7 @@ fn check_fields(fields: &[String], equations: usize, dim: usize) -> Result<(), P
         return refusal(format!("there may be {MOST_FIELDS} at most"));
     }
     for (index, name) in fields.iter().enumerate() {
-        let is_name = name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        if !is_name
-            || ["x", "y", "t"].contains(&name.as_str())
-            || name.starts_with("lap_")
-            || fields[..index].contains(name)
-        {
+        if !crate::is_free_name(name, dim) || fields[..index].contains(name) {
             return refusal(format!(
                 "{name:?} must be a name of letters, digits and '_' that is not yet taken"
             ));

@@ -5,14 +5,15 @@ use undular_pde::Derivative;
 
 use super::balance::Balance;
 use crate::algebra::{Expression, Factor, Obstacle, Variable};
+use crate::{AXES, coefficients};
 
-const AXES: [&str; 3] = ["x", "y", "z"];
 const OPERATORS: [&str; 5] = ["dt", "lap", "dx", "dy", "dz"];
 /// No part of an equation may have more factors. Only one that is written to explode has.
 const LARGEST: usize = 20_000;
 
 pub struct Reader<'a> {
     pub fields: &'a [String],
+    pub coefficients: &'a coefficients::Named,
     pub dim: usize,
     pub constants: &'a Constants,
 }
@@ -33,20 +34,18 @@ impl Reader<'_> {
     }
 
     fn side(&self, text: &str) -> Result<Balance, String> {
-        let mut variables: Vec<(&str, Factor)> = vec![("t", Factor::Time)];
-        variables.extend(
-            AXES.into_iter().take(self.dim).enumerate().map(|(axis, name)| (name, Factor::Axis(axis))),
-        );
+        let mut variables: Vec<(&str, Expression)> = vec![("t", Factor::Time.into())];
+        variables.extend((0..self.dim).map(|axis| (AXES[axis], Factor::Axis(axis).into())));
         let own = self.fields.iter().enumerate();
-        variables.extend(own.map(|(field, name)| (name.as_str(), Factor::Field(Derivative::of(field)))));
+        variables.extend(own.map(|(field, name)| (name.as_str(), Derivative::of(field).into())));
         // A constant may be named like a derivative, and then keeps its meaning only if it is no field's.
         let mut words: Vec<&str> = text.split(|c: char| !(c.is_alphanumeric() || c == '_')).collect();
         words.sort_unstable();
         words.dedup();
         for word in words.into_iter().filter(|word| !word.starts_with("lap_")) {
-            variables.extend(
-                Derivative::parse(word, self.fields, self.dim).map(|found| (word, Factor::Field(found))),
-            );
+            let of_field = Derivative::parse(word, self.fields, self.dim).map(Expression::from);
+            let meaning = of_field.or_else(|| coefficients::meaning(self.coefficients, word, self.dim));
+            variables.extend(meaning.map(|meaning| (word, meaning)));
         }
         let names: Vec<&str> = variables.iter().map(|(name, _)| *name).collect();
         let parts = Part::parse(text, &names, &OPERATORS[..2 + self.dim], self.constants)
@@ -56,7 +55,7 @@ impl Reader<'_> {
         for part in parts {
             let value = match part {
                 Part::Number(number) if number.is_finite() => Balance::new(number.into(), self.dim),
-                Part::Variable(index) => Balance::new(variables[index].1.clone().into(), self.dim),
+                Part::Variable(index) => Balance::new(variables[index].1.clone(), self.dim),
                 Part::Call(name, ids) => {
                     let arguments: Vec<&Balance> = ids.iter().map(|&id| &values[id]).collect();
                     self.call(name, &arguments).map_err(|obstacle| self.explain(&obstacle))?

@@ -46,9 +46,12 @@ impl Role {
     }
 }
 
-/// The value where all that it depends on is a half, which is within the range of a saturation too.
+/// The value where each coefficient is in the middle of its range, and all else is a half, which is within the range of
+/// a saturation too.
 fn typical_value(expression: &Expression) -> f64 {
-    let formula = Formula::parse(&expression.text(&|_| "x".into()), &["x", "y", "z", "t"], &Constants::new());
+    let mut constants = Constants::new();
+    expression.coefficients().iter().for_each(|own| constants.insert(&own.name(), own.typical_value()));
+    let formula = Formula::parse(&expression.text(&|_| "x".into()), &["x", "y", "z", "t"], &constants);
     formula.map_or(f64::NAN, |formula| formula.value(&[0.5; 4]))
 }
 

@@ -12,6 +12,7 @@ use super::balance::Balance;
 use super::invariants::{self, Integral};
 use super::roles::{Inertia, Role};
 use crate::algebra::{Expression, Variable};
+use crate::coefficients::Varying;
 
 /// The `μ` of a field of second order in time that has no mixed term to give it one. A wave's energy holds the
 /// field's slope, so a moving mesh that carried the values alone would let short waves grow. Anything from 0.03 up
@@ -197,6 +198,14 @@ impl System {
             .collect();
         let wanted = read.into_iter().filter(|&derivative| derivative != own_value());
         wanted.map(|derivative| field_of(derivative).0).find(|&wanted| self.index_of(wanted).is_none())
+    }
+
+    /// The varying coefficients that it reads, with their derivatives.
+    pub fn coefficients(&self) -> Vec<Varying> {
+        let inertias = self.fields.iter().flat_map(|field| &field.inertia).flat_map(|own| [&own.a, &own.mu]);
+        let densities = self.integrals.iter().map(|integral| &integral.density);
+        let all = self.fields.iter().flat_map(Field::terms).chain(inertias).chain(densities);
+        all.flat_map(Expression::coefficients).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     pub fn index_of(&self, meaning: Derivative) -> Option<usize> {
