@@ -28,10 +28,10 @@ vtk_numpy = import_module("vtkmodules.util.numpy_support")
 
 Array = NDArray[np.float64]
 TIMES = [0.0, 0.01, 0.02]
-PROBES = [[0.313, 0.571], [0.777, 0.219]]
-# Parametric coordinates inside both a line and a triangle.
-INSIDE = [(0.13, 0.29, 0.0), (0.61, 0.17, 0.0), (0.23, 0.58, 0.0)]
-# Each field starts as (a x + b y + c)^degree / 10.
+PROBES = [[0.313, 0.571, 0.443], [0.777, 0.219, 0.862]]
+# Parametric coordinates inside a line, a triangle and a tetrahedron.
+INSIDE = [(0.13, 0.29, 0.41), (0.61, 0.17, 0.07), (0.23, 0.58, 0.12)]
+# Each field starts as (a x + b y + c + z / 3)^degree / 10.
 COEFFICIENTS = {"eta": (0.9, -0.5, 0.1), "u": (-0.7, 0.8, 0.3), "v": (0.4, 0.6, -0.2)}
 
 
@@ -42,21 +42,21 @@ class Case:
 
     @property
     def fields(self) -> list[str]:
-        return list(COEFFICIENTS)[: self.dim + 1]
+        return list(COEFFICIENTS)[: self.dim + 1] if self.dim < 3 else ["u"]
 
     def initial(self, field: str, point: Array) -> float:
         a, b, c = COEFFICIENTS[field]
-        return float((a * point[0] + b * point[1] + c) ** self.degree / 10)
+        return float((a * point[0] + b * point[1] + c + point[2] / 3) ** self.degree / 10)
 
     def toml(self) -> str:
-        y = "y" if self.dim == 2 else "0"
-        lines = ["[pde]", 'name = "boussinesq"', "depth = 1.0", "gravity = 1.0"]
+        y, z = [*"yz"[: self.dim - 1], "0", "0"][:2]
+        lines = ["[pde]", 'name = "boussinesq"' if self.dim < 3 else 'name = "rlw"']
         lines += ["[domain]", f"elements = {12 if self.dim == 1 else 64}"]
-        lines += [f"{axis} = [0, 1]" for axis in "xy"[: self.dim]]
+        lines += [f"{axis} = [0, 1]" for axis in "xyz"[: self.dim]]
         lines += ["[initial]"]
         for field in self.fields:
             a, b, c = COEFFICIENTS[field]
-            lines += [f'{field} = "(({a}) * x + ({b}) * {y} + ({c}))^{self.degree} / 10"']
+            lines += [f'{field} = "(({a}) * x + ({b}) * {y} + ({c}) + {z} / 3)^{self.degree} / 10"']
         lines += ["[time]", f"end = {TIMES[-1]}", "[method]", f"degree = {self.degree}"]
         lines += ["[output]", f"times = {TIMES}", 'formats = ["csv", "vtu", "npz"]']
         lines += [f"probes = {[probe[: self.dim] for probe in PROBES]}"]
@@ -103,7 +103,9 @@ def check_frame(case: Case, path: Path, archive: Any, index: int) -> None:
     """meshio, VTK and the CSV agree with the archive to the last bit."""
     points = archive["points"][index]
     mesh, grid = meshio.read(path), read_with_vtk(path)
-    kinds = ["line", "triangle"] if case.degree == 1 else ["VTK_LAGRANGE_CURVE", "VTK_LAGRANGE_TRIANGLE"]
+    kinds = ["line", "triangle", "tetra"]
+    if case.degree > 1:
+        kinds = ["VTK_LAGRANGE_CURVE", "VTK_LAGRANGE_TRIANGLE", "VTK_LAGRANGE_TETRAHEDRON"]
     assert_array_equal([block.type for block in mesh.cells], [kinds[case.dim - 1]])
     assert_array_equal(mesh.cells[0].data, archive["cells"])
     assert_array_equal(mesh.points[:, : case.dim], points)
@@ -111,7 +113,7 @@ def check_frame(case: Case, path: Path, archive: Any, index: int) -> None:
     assert_array_equal(grid.GetFieldData().GetArray("TimeValue").GetValue(0), TIMES[index])
     table = np.genfromtxt(path.with_suffix(".csv"), delimiter=",", names=True)
     order = np.argsort(points[:, 0]) if case.dim == 1 else np.arange(len(points))
-    for axis, name in enumerate("xy"[: case.dim]):
+    for axis, name in enumerate("xyz"[: case.dim]):
         assert_array_equal(table[name], points[order, axis])
     for field in case.fields:
         values = archive[field][index]
@@ -149,7 +151,7 @@ def check(binary: str, case: Case, scratch: Path) -> None:
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit("usage: check_readers.py BINARY")
-    for case in (Case(dim, degree) for dim in (1, 2) for degree in range(1, 9)):
+    for case in (Case(dim, degree) for dim, highest in [(1, 8), (2, 8), (3, 3)] for degree in range(1, highest + 1)):
         with tempfile.TemporaryDirectory() as scratch:
             check(sys.argv[1], case, Path(scratch))
         print(f"ok: {case.dim}D, degree {case.degree}, fields {', '.join(case.fields)}")

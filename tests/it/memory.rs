@@ -38,6 +38,8 @@ fn the_size_that_is_offered_fits() {
         "maxwellian-2d --set method.degree=3 --set method.form=conservative",
         r#"maxwellian-2d --set method.mesh=fixed --set domain.periodic=["x","y"]"#,
         "boussinesq --set method.degree=4",
+        "soil --set method.degree=1",
+        "soil --set method.degree=1 --set method.mesh=fixed --set method.integrator=explicit",
         "maxwellian --set method.degree=2 --set method.integrator=explicit",
     ] {
         let scratch = scratch();

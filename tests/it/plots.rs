@@ -47,3 +47,33 @@ fn converge_draws_its_errors() {
     let picture = scratch.read("study/convergence.svg");
     assert!(picture.contains("aria-label=\"u: l2\"") && picture.contains("aria-label=\"slope −"));
 }
+
+#[test]
+fn slices_show_a_cubic_in_space_exactly() {
+    let scratch = scratch();
+    scratch.write(
+        "cubic.toml",
+        r#"pde.name = "sobolev"
+        domain = { x = [0, 1], y = [0, 2], z = [0, 1], elements = 200 }
+        initial.u = "x^3 + x * y * z - 2 * y^2 * z"
+        time.end = 0.01
+        method = { degree = 3, mesh = "fixed" }
+        output = { frames = 1, estimate = false }"#,
+    );
+    scratch.solve("cubic.toml --out run");
+    // Through the elements, along their faces, and on a side of the box.
+    for z in [0.37, 0.5, 1.0] {
+        scratch.undular(&format!("plot run --slice z={z} --times 0 --format csv --no-animation")).exits(0);
+        let data = scratch.read("run/plots/field.csv");
+        assert!(data.lines().count() > 100);
+        for line in data.lines().skip(1) {
+            let [u, y, x] =
+                [0, 1, 2].map(|column| line.rsplit(',').nth(column).unwrap().parse::<f64>().unwrap());
+            assert!((u - (x.powi(3) + x * y * z - 2.0 * y * y * z)).abs() < 1e-12, "{line}");
+        }
+    }
+    scratch.undular("plot run --format svg").exits(0);
+    assert!(scratch.read("run/plots/mesh.svg").contains("Mesh at y = 1,"));
+    scratch.undular("plot run --slice z=1.5").exits(2).says(&["z=1.5", "misses the domain"]);
+    scratch.undular("plot run --slice w").exits(2).says(&["such as z=0.5"]);
+}

@@ -22,7 +22,7 @@ class Case:
         self.names = dict(FUNCTIONS)
         for name, formula in data.get("constants", {}).items():
             self.names[name] = self._evaluate(formula, {})
-        self.box = [data["domain"][axis] for axis in "xy" if axis in data["domain"]]
+        self.box = [data["domain"][axis] for axis in "xyz" if axis in data["domain"]]
         self.end = data["time"]["end"]
         self.probes = np.array(data.get("output", {}).get("probes", []), float)
         pde = data["pde"]
@@ -36,14 +36,14 @@ class Case:
             ratio: float = pde["mobility_ratio"]
             fraction: Array = u * u / (u * u + ratio * (1 - u) ** 2)
             return fraction
-        linear: float = pde[("alpha", "beta")[axis]]
-        nonlinear: float = pde[("gamma", "delta")[axis]]
+        linear: float = pde[("alpha", "beta", "alpha_z")[axis]]
+        nonlinear: float = pde[("gamma", "delta", "gamma_z")[axis]]
         if pde["name"] == "rlw":
             return u * (linear + nonlinear / 2 * u)
         return u * (linear + nonlinear / 3 * u * u)
 
     def field(self, section: str, points: Iterable[Array], t: float = 0.0) -> Array:
-        return self._evaluate(self.data[section]["u"], {**dict(zip("xy", points)), "t": t})
+        return self._evaluate(self.data[section]["u"], {**dict(zip("xyz", points)), "t": t})
 
     def initial(self, points: Iterable[Array]) -> Array:
         return self.field("initial" if "initial" in self.data else "exact", points)

@@ -1,4 +1,4 @@
-"""Baseline: NGSolve on a fixed mesh of squares, one Cholesky factorisation, RK4; for `plane-waves-2d`.
+"""Baseline: NGSolve on a fixed mesh of squares or cubes, one Cholesky factorisation, RK4; for the plane waves.
 
 Usage: compiled_fem.py CASE CELLS_PER_SIDE DEGREE STEPS. Prints JSON; `seconds` leaves out start-up.
 """
@@ -10,25 +10,28 @@ from typing import Any
 
 import ngsolve as ng
 from casefile import Array, Case, rk4
-from ngsolve.meshes import MakeStructured2DMesh
+from ngsolve.meshes import MakeStructured2DMesh, MakeStructured3DMesh
 
 
 def main(path: str, cells: int, degree: int, steps: int) -> None:
     case = Case(path)
     case.names["sech"] = lambda z: 1 / ng.cosh(z)
-    (x0, x1), (y0, y1) = case.box
+    dim = len(case.box)
     clock = ng.Parameter(0)
-    formula: Any = case.field("exact", (ng.x, ng.y), clock)
+    formula: Any = case.field("exact", (ng.x, ng.y, ng.z), clock)
     exact = formula.Compile()
 
+    def place(*shares: float) -> tuple[float, ...]:
+        return tuple(low + (high - low) * share for (low, high), share in zip(case.box, shares, strict=True))
+
     start = time.perf_counter()
-    mesh = MakeStructured2DMesh(True, cells, cells, mapping=lambda a, b: (x0 + (x1 - x0) * a, y0 + (y1 - y0) * b))
+    mesh = (MakeStructured2DMesh if dim == 2 else MakeStructured3DMesh)(True, *[cells] * dim, mapping=place)
     space = ng.H1(mesh, order=degree, dirichlet=".*")
     trial, test = space.TnT()
     matrix = ng.BilinearForm((trial * test + case.mu * ng.grad(trial) * ng.grad(test)) * ng.dx, symmetric=True)
     inverse = matrix.Assemble().mat.Inverse(space.FreeDofs(), inverse="sparsecholesky")
     flux = ng.BilinearForm(space, nonassemble=True)
-    flux += (ng.CF((case.flux(trial, 0), case.flux(trial, 1))) * ng.grad(test)).Compile() * ng.dx
+    flux += (ng.CF(tuple(case.flux(trial, axis) for axis in range(dim))) * ng.grad(test)).Compile() * ng.dx
     u = ng.GridFunction(space)
     work, change = u.vec.CreateVector(), u.vec.CreateVector()
 

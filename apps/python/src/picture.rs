@@ -1,8 +1,8 @@
 //! The picture that a result shows in a notebook. It is drawn as `undular plot` draws, and needs no matplotlib.
 
 use pyo3::prelude::*;
-use undular_plot::run::{profiles, time_label};
-use undular_plot::{Figure, Sheet, View};
+use undular_plot::run::{profiles, sections, time_label};
+use undular_plot::{Figure, Sheet, Slice, View};
 use undular_run::Frame;
 
 use crate::arrays::FrameArrays;
@@ -11,7 +11,7 @@ use crate::errors::{InputError, guarded};
 /// Two panels side by side fit a notebook's width.
 const COLUMNS: usize = 2;
 
-/// A PNG of some frames of the fields that have these `names`: a curve for each frame in 1D, and in 2D the last
+/// A PNG of some frames of the fields that have these `names`: a curve for each frame in 1D, and otherwise the last
 /// frame with its mesh.
 #[pyfunction]
 pub fn picture(
@@ -39,6 +39,7 @@ fn figure(title: &str, names: &[String], frames: &[Frame]) -> PyResult<Figure> {
             let mesh = sheets.first().map(|(_, sheet)| View::mesh(&format!("Mesh, {time}"), sheet));
             Ok(Figure::grid(COLUMNS, maps.chain(mesh)))
         }
-        _ => Err(InputError::new_err("only results in one or two dimensions have a picture")),
+        Some(last) if last.dim == 3 => Ok(sections(last, names, &Slice::through_middle(last), &[])),
+        _ => Err(InputError::new_err("only results in up to three dimensions have a picture")),
     }
 }

@@ -41,6 +41,8 @@ pub const ALL: &[Example] = &[
     example!("whalin", "whalin.msh"),
     example!("favre"),
     example!("harbour", "harbour.msh"),
+    example!("plane-wave-3d"),
+    example!("soil"),
 ];
 
 pub fn find(name: &str) -> Option<&'static Example> {

@@ -80,9 +80,11 @@ pub fn check(
     let setup = prepare(document, files, registry)?;
     let (scales, own_dim) = (Scales::of(&setup)?, setup.problem.equation.signature().dim);
     // An equation whose form the case decides was written for the case's dimension.
-    let dimensions = if setup.problem.equation.description().is_empty() { 2 } else { 1 };
-    for dim in [own_dim, 3 - own_dim].into_iter().take(dimensions) {
-        let equation = match rebuild(&setup, dim) {
+    let has_own_form = setup.problem.equation.description().is_empty();
+    let others =
+        (1..=2 + usize::from(setup.plugin.works_in_3d)).filter(|&dim| has_own_form && dim != own_dim);
+    for dim in [own_dim].into_iter().chain(others) {
+        let equation = match rebuild(&setup, &scales, dim) {
             Ok(equation) => equation,
             Err(reason) => {
                 report(Finding::skipped(dim, "everything", reason));
@@ -106,9 +108,22 @@ pub fn check(
     Ok(())
 }
 
-/// A parameter that varies in the case has its default here.
-fn rebuild(setup: &Setup, dim: usize) -> Result<Arc<dyn Equation>, Box<dyn std::error::Error>> {
-    let parameters: Parameters = serde_json::from_value(serde_json::to_value(&setup.case.parameters)?)?;
+/// A parameter that varies in the case has here the value in the middle of the domain's box.
+fn rebuild(
+    setup: &Setup,
+    scales: &Scales,
+    dim: usize,
+) -> Result<Arc<dyn Equation>, Box<dyn std::error::Error>> {
+    let mut parameters = serde_json::to_value(&setup.case.parameters)?;
+    let middle =
+        Vec::from_iter((0..setup.problem.equation.signature().dim).map(|axis| scales.axis(axis).middle));
+    let varies = |name: &String| setup.case.varying.iter().any(|(key, _)| key == name);
+    for (name, function) in setup.coefficients.iter().filter(|(name, _)| varies(name)) {
+        let mut value = [0.0];
+        function.evaluate(&middle, 0.0, &mut value);
+        *name.split('.').fold(&mut parameters, |table, key| &mut table[key]) = value[0].into();
+    }
+    let parameters: Parameters = serde_json::from_value(parameters)?;
     Ok(setup.plugin.build(&parameters, &Context::new(dim).with_constants(setup.case.constants.iter()))?)
 }
 
@@ -118,10 +133,11 @@ pub fn case_text(plugin: &Plugin) -> String {
         return plugin.case.clone();
     }
     let mut text = format!("pde.name = \"{}\"\ntime.end = 1\ndomain.elements = 100\n", plugin.name);
-    let built = [1, 2].into_iter().find_map(|dim| plugin.build(&Parameters::new(), &Context::new(dim)).ok());
+    let built =
+        [1, 2, 3].into_iter().find_map(|dim| plugin.build(&Parameters::new(), &Context::new(dim)).ok());
     let (dim, fields) =
         built.as_ref().map_or((1, Vec::new()), |e| (e.signature().dim, e.signature().shown_names()));
-    text.extend(["domain.x = [0, 1]\n", "domain.y = [0, 1]\n"].into_iter().take(dim));
+    text.extend(["domain.x = [0, 1]\n", "domain.y = [0, 1]\n", "domain.z = [0, 1]\n"].into_iter().take(dim));
     text.extend(fields.iter().map(|field| format!("initial.{field} = \"0.25 + x / 2\"\n")));
     if let Some(signature) = built.as_ref().map(|equation| equation.signature()) {
         let rates = (0..signature.evolving_fields()).filter(|&field| signature.stands_for(field).is_some());

@@ -39,7 +39,7 @@ impl Manufactured {
         let (dim, fields) = (self.dim(), self.equation.signature().fields.len());
         let len = x.len() / dim;
         let [mut state, mut rate] = [(); 2].map(|()| vec![0.0; fields * (1 + dim) * len]);
-        let k = [0, 1].map(|axis| PI / self.scales.axis(axis).radius);
+        let k = [0, 1, 2].map(|axis| PI / self.scales.axis(axis).radius);
         for field in 0..fields {
             let (amplitude, omega) = (self.amplitude(field), 1.0 / self.duration);
             for i in 0..len {

@@ -64,21 +64,22 @@ impl<'a> Sample<'a> {
     }
 
     /// The name of a row of the input or of the output.
-    fn name(&self, row: usize, patterns: [&str; 3]) -> String {
+    fn name(&self, row: usize, patterns: [&str; 4]) -> String {
         patterns[row % self.slots()].replace('#', &self.equation.signature().fields[row / self.slots()])
     }
 
     fn input(&self, row: usize) -> String {
-        self.name(row, ["#", "#_x", "#_y"])
+        self.name(row, ["#", "#_x", "#_y", "#_z"])
     }
 
     fn output(&self, row: usize) -> String {
-        self.name(row, ["S[#]", "F_x[#]", "F_y[#]"])
+        self.name(row, ["S[#]", "F_x[#]", "F_y[#]", "F_z[#]"])
     }
 
     fn place(&self, point: usize) -> String {
         let len = self.state.len() / self.rows();
-        let x = self.x.chunks(len).zip(["x", "y"]).map(|(row, name)| format!("{name} = {:.4}", row[point]));
+        let x =
+            self.x.chunks(len).zip(undular_io::AXES).map(|(row, name)| format!("{name} = {:.4}", row[point]));
         let state = self
             .state
             .chunks(len)

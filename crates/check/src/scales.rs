@@ -40,7 +40,8 @@ impl Scales {
         let x = match &setup.problem.domain {
             Domain::Line(mesh) => rows(mesh),
             Domain::Plane(mesh) => rows(mesh),
-            _ => return Err(CaseError::new("domain", "only 1D and 2D cases can be checked")),
+            Domain::Space(mesh) => rows(mesh),
+            _ => return Err(CaseError::new("domain", "its kind of mesh cannot be checked")),
         };
         let initial_range = |field: &undular_solver::Field| {
             let mut values = vec![0.0; x[0].len()];
@@ -79,7 +80,14 @@ impl Scales {
         let aspect = (self.axis(0).radius / self.axis(1).radius).ln().abs().exp().min(16.0);
         Ok(match dim {
             1 => Mesh::interval(x, cells, periodic)?.into(),
-            _ => Mesh::rectangle(x, y, 4 * cells * cells * aspect.round() as usize, [periodic; 2])?.into(),
+            2 => Mesh::rectangle(x, y, 4 * cells * cells * aspect.round() as usize, [periodic; 2])?.into(),
+            _ => {
+                // A cube, stretched to the box, has as many cells along each axis. Each face of a cell has four elements.
+                let cube = Mesh::cuboid([[-1.0, 1.0]; 3], 12 * cells * cells * (cells + 1), [periodic; 3])?;
+                let stretched =
+                    |place: &[f64; 3]| std::array::from_fn(|axis| self.axis(axis).at(place[axis]));
+                cube.with_vertices(cube.vertices().iter().map(stretched).collect()).into()
+            }
         })
     }
 }

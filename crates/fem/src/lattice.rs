@@ -100,16 +100,31 @@ pub fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1, |ways, taken| ways * n.saturating_sub(taken) / (taken + 1)) as f64
 }
 
-/// Sorts points as VTK does: corners, then the edges 0-1, 1-2 and 2-0, each from its start, and then the inside in
-/// the same way, as a smaller triangle.
+/// The corners, the edges and the faces of a tetrahedron in VTK's order. Those of a triangle come in the same order.
+const VTK_PARTS: [&[usize]; 14] = [
+    &[0],
+    &[1],
+    &[2],
+    &[3],
+    &[0, 1],
+    &[1, 2],
+    &[2, 0],
+    &[0, 3],
+    &[1, 3],
+    &[2, 3],
+    &[0, 1, 3],
+    &[2, 3, 1],
+    &[0, 3, 2],
+    &[0, 2, 1],
+];
+
+/// Sorts points as VTK does: by the part that they lie on, and along an edge from its start. The inside comes last, in
+/// the same way, as a smaller simplex. A tetrahedron's face has VTK's order only while it has one point, up to degree 3.
 fn vtk_order<const D: usize>(index: &Index) -> impl Ord + use<D> {
     let depth = if D == 1 { 0 } else { index[..=D].iter().copied().min().unwrap_or(0) };
-    let is_involved = |corner: usize| index[corner] > depth;
-    // 1 at a corner, 2 on an edge.
-    let corners_involved = (0..=D).filter(|&corner| is_involved(corner)).count();
-    let previous = |corner: usize| (corner + D) % (D + 1);
-    let start = (0..=D).find(|&corner| is_involved(corner) && !is_involved(previous(corner))).unwrap_or(0);
-    (depth, corners_involved, start, std::cmp::Reverse(index[start]))
+    let lies_on = |part: &&[usize]| (0..4).all(|corner| part.contains(&corner) == (index[corner] > depth));
+    let part = VTK_PARTS.iter().position(lies_on).unwrap_or(0);
+    (depth, part, std::cmp::Reverse(index[VTK_PARTS[part][0]]))
 }
 
 /// The barycentric coordinate `λ` of a corner.

@@ -52,3 +52,8 @@ pub use space::{Polynomials, Space};
 
 /// The highest degree of the elements.
 pub const HIGHEST_DEGREE: usize = 8;
+
+/// The same in so many dimensions. A tetrahedron's matrix grows as the sixth power of its degree.
+pub const fn highest_degree(dim: usize) -> usize {
+    if dim < 3 { HIGHEST_DEGREE } else { 3 }
+}

@@ -8,7 +8,7 @@ use undular_pde::Structure;
 /// The highest degree that is tabulated for triangles.
 pub const MOST_EXACT: usize = 20;
 
-/// The highest degree that is tabulated for tetrahedra. A higher degree gets this rule.
+/// The highest degree that is tabulated for tetrahedra.
 const MOST_EXACT_TETRAHEDRON: usize = 10;
 
 /// Up to this degree of the elements, polynomial terms of any power are integrated exactly.
@@ -97,8 +97,25 @@ impl AnyRule {
             // n Gauss points are exact up to degree 2n − 1.
             1 => Self::to_unit(univariate::gauss(degree / 2 + 1)),
             2 => Self::to_unit(polyquad::triangle(degree.min(MOST_EXACT)).expect(TABULATED)),
-            _ => Self::to_unit(polyquad::tetrahedron(degree.min(MOST_EXACT_TETRAHEDRON)).expect(TABULATED)),
+            _ if degree <= MOST_EXACT_TETRAHEDRON => {
+                Self::to_unit(polyquad::tetrahedron(degree).expect(TABULATED))
+            }
+            _ => Self::on_simplex(dim - 1, degree).cone(dim, degree),
         }
+    }
+
+    /// From a rule on the base of a simplex to one on the whole: a shrunken copy at each of Gauss's heights.
+    fn cone(&self, dim: usize, degree: usize) -> Self {
+        // The copy at the height z has the measure (1 − z)^(dim − 1), which adds to the degree along z.
+        let heights = Self::on_simplex(1, degree + dim - 1);
+        let mut rule = Self { points: Vec::new(), weights: Vec::new() };
+        for (z, of_height) in heights.points.iter().map(|point| point[0]).zip(heights.weights) {
+            for (point, of_base) in self.points.iter().zip(&self.weights) {
+                rule.points.push(point.iter().map(|c| c * (1.0 - z)).chain([z]).collect());
+                rule.weights.push(of_height * of_base * (1.0 - z).powi(dim as i32 - 1));
+            }
+        }
+        rule
     }
 
     /// The tabulated rules are on a simplex with corners at −1 and 1, which is 2^N times as large.
@@ -124,6 +141,14 @@ mod tests {
             let sum: f64 =
                 points.iter().zip(weights).map(|([x, y], w)| w * x.powi(i as i32) * y.powi(j as i32)).sum();
             assert!((sum * factorial(degree + 2) / (factorial(i) * factorial(j)) - 1.0).abs() < 1e-11);
+
+            let Rule { points, weights } = Rule::<3>::volume(degree);
+            let powers = [i, j - j / 2, j / 2];
+            let monomial = |x: &[f64; 3]| {
+                (0..3).map(|k| x[k].powi(powers[k] as i32) / factorial(powers[k])).product::<f64>()
+            };
+            let sum: f64 = points.iter().zip(weights).map(|(x, w)| w * monomial(x)).sum();
+            assert!((sum * factorial(degree + 3) - 1.0).abs() < 1e-11, "degree {degree}");
         }
     }
 }

@@ -9,3 +9,6 @@ mod overlay;
 pub mod results;
 pub mod samples;
 pub mod text;
+
+/// The names of the axes, in their order.
+pub const AXES: [&str; 3] = ["x", "y", "z"];

@@ -16,7 +16,7 @@ pub const SWEEP_POINTS: usize = 100_000;
 /// Entries in all element matrices together, which is what a run's memory follows.
 const MATRIX_ENTRIES: usize = 36_000_000;
 
-/// The most elements that a mesh may have: 9 million intervals or 4 million triangles for one field
+/// The most elements that a mesh may have: 9 million intervals, 4 million triangles or 2.25 million tetrahedra for one field
 /// at degree 1, and fewer by the square of the number of unknowns in an element.
 pub fn elements(dim: usize, degree: usize, fields: usize) -> usize {
     let nodes = (1..=dim).fold(1, |count: usize, k| count.saturating_mul(degree.saturating_add(k)) / k);

@@ -2,7 +2,7 @@
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
-use undular_mesh::Mesh;
+use undular_mesh::{BoxTree, Mesh};
 
 /// The least and the greatest corner of a rectangle. They may be the same point.
 pub(crate) type Patch = [[f64; 2]; 2];
@@ -36,4 +36,22 @@ pub(crate) fn count_triangles(mesh: &Mesh<2>, patches: &[Patch]) -> Vec<usize> {
         }
     }
     counts
+}
+
+/// The number of tetrahedra that hold each point.
+pub(crate) fn count_tetrahedra(mesh: &Mesh<3>, points: &[[f64; 3]]) -> Vec<usize> {
+    if points.is_empty() {
+        return Vec::new();
+    }
+    let tree = BoxTree::new(mesh.simplices());
+    let count = |point: &[f64; 3]| {
+        let mut count = 0;
+        tree.visit(point, &mut |element| {
+            let local = mesh.simplex(element).local(point);
+            count +=
+                usize::from(local.iter().all(|&weight| weight >= 0.0) && local.iter().sum::<f64>() <= 1.0);
+        });
+        count
+    };
+    points.iter().map(count).collect()
 }

@@ -1,11 +1,36 @@
-//! The symbolic and numeric phases, behind one interface for both solvers.
+//! The symbolic and numeric phases, behind one interface for all solvers.
 
 use crate::band::{self, Band, BandFactors};
 use crate::frontal::{Tree, TreeFactors};
 use crate::interiors::{InteriorFactors, Interiors};
+use crate::krylov::{Graph, Iteration};
+use crate::ordering::Elimination;
 use crate::scalar::Stored;
 use crate::{Ordering, Pattern, Scalar};
 use std::sync::Arc;
+
+/// The fraction of the right side that an iteration leaves as its residual, in place of full factors and of rough ones.
+const FULL_TOLERANCE: f64 = 1e-10;
+const ROUGH_TOLERANCE: f64 = 1e-3;
+/// In space, iterating is quicker above this many nodes: if a matrix serves a few solves, and if it serves a whole run.
+const MOST_DIRECT_NODES: [usize; 2] = [300, 60_000];
+
+/// How many solves each matrix serves.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Reuse {
+    /// A few.
+    Step,
+    /// So many that factoring it does not count.
+    Run,
+}
+
+impl Reuse {
+    /// Whether iterating is quicker than direct factors, on so many nodes in so many dimensions.
+    pub fn iterates(self, dim: usize, nodes: usize) -> bool {
+        dim > 2 && nodes > MOST_DIRECT_NODES[usize::from(self == Self::Run)]
+    }
+}
 
 /// A pivot was zero or not finite.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -31,14 +56,16 @@ enum Plan {
     Tree(Arc<Tree>),
     /// With the plan for the skeleton.
     Condensed(Arc<Interiors>, Box<Symbolic>),
+    Krylov(Arc<Graph>),
 }
 
 impl Symbolic {
     /// Analyses a pattern that has the same blocks as the one that was ordered.
     pub fn new(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry) -> Self {
-        Self(match &ordering.dissection {
-            None => Plan::Band(Arc::new(Band::new(pattern, &ordering.blocks))),
-            Some(root) => Plan::Tree(Arc::new(Tree::new(pattern, &ordering.blocks, root, symmetry))),
+        let Elimination { blocks, dissection } = ordering.elimination();
+        Self(match dissection {
+            None => Plan::Band(Arc::new(Band::new(pattern, blocks))),
+            Some(root) => Plan::Tree(Arc::new(Tree::new(pattern, blocks, root, symmetry))),
         })
     }
 
@@ -53,6 +80,26 @@ impl Symbolic {
         }
     }
 
+    /// For matrices that need no pivoting at all, and are solved by a preconditioned Krylov method. A definite one must be real.
+    pub fn iterative(pattern: &Pattern, symmetry: Symmetry) -> Self {
+        Self(Plan::Krylov(Arc::new(Graph::new(pattern, symmetry))))
+    }
+
+    /// [`Self::iterative`] or [`Self::condensing`], whichever is quicker at this size.
+    pub fn quickest(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry, reuse: Reuse) -> Self {
+        if reuse.iterates(ordering.dim, pattern.nodes()) {
+            Self::iterative(pattern, symmetry)
+        } else {
+            Self::condensing(pattern, ordering, symmetry)
+        }
+    }
+
+    /// If this iterates, what stands in for factors whose residual may be this fraction of the right side.
+    pub fn iteration<T: Scalar>(&self, tolerance: f64) -> Option<Factors<T>> {
+        let Plan::Krylov(graph) = &self.0 else { return None };
+        Some(Factors(Storage::Krylov(Iteration::new(graph, tolerance))))
+    }
+
     /// Room for the factors of one matrix.
     pub fn factors<T: Scalar>(&self) -> Factors<T> {
         Factors(match &self.0 {
@@ -61,6 +108,7 @@ impl Symbolic {
             Plan::Condensed(interiors, skeleton) => {
                 Storage::Condensed(Condensed::new(interiors, skeleton.factors()))
             }
+            Plan::Krylov(graph) => Storage::Krylov(Iteration::new(graph, FULL_TOLERANCE)),
         })
     }
 
@@ -74,6 +122,7 @@ impl Symbolic {
                 Plan::Band(_) => Storage::Condensed(Condensed::new(interiors, skeleton.rough_factors())),
                 _ => Storage::RoughCondensed(Condensed::new(interiors, skeleton.rough_factors())),
             }),
+            Plan::Krylov(graph) => Factors(Storage::Krylov(Iteration::new(graph, ROUGH_TOLERANCE))),
         }
     }
 }
@@ -89,6 +138,7 @@ enum Storage<T> {
     RoughTree(Arc<Tree>, TreeFactors<T, f32>),
     Condensed(Condensed<T, f64>),
     RoughCondensed(Condensed<T, f32>),
+    Krylov(Iteration<T>),
 }
 
 /// The factors of the blocks' insides, and those of the skeleton.
@@ -131,10 +181,11 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.factor(factors, terms),
             Storage::Condensed(condensed) => condensed.factor(terms),
             Storage::RoughCondensed(condensed) => condensed.factor(terms),
+            Storage::Krylov(iteration) => iteration.factor(terms),
         }
     }
 
-    /// Replaces a right-hand side by the solution.
+    /// Replaces a right-hand side by the solution, or by NaN if an iteration does not find it.
     pub fn solve(&mut self, x: &mut [T]) {
         match &mut self.0 {
             Storage::Band(band, factors) => band.solve(factors, x),
@@ -142,6 +193,7 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.solve(factors, x),
             Storage::Condensed(condensed) => condensed.solve(x),
             Storage::RoughCondensed(condensed) => condensed.solve(x),
+            Storage::Krylov(iteration) => iteration.solve(x),
         }
     }
 }

@@ -1,13 +1,22 @@
 //! The order in which blocks are eliminated: along a line, or by nested dissection.
 
 use crate::Pattern;
+use std::sync::OnceLock;
 
 /// An order of elimination. It serves every pattern whose blocks touch in the same way.
 #[derive(Clone, Debug)]
 pub struct Ordering {
-    pub(crate) blocks: Vec<usize>,
+    pub(crate) dim: usize,
+    elimination: OnceLock<Elimination>,
+    /// In space most systems are iterated on, so the order is found from these only when one is not.
+    deferred: Option<(Pattern, Vec<[f64; 3]>)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Elimination {
+    pub blocks: Vec<usize>,
     /// `None` along a line.
-    pub(crate) dissection: Option<Part>,
+    pub dissection: Option<Part>,
 }
 
 /// A run of consecutive blocks, and its two halves.
@@ -20,6 +29,25 @@ pub(crate) struct Part {
 impl Ordering {
     /// Orders the blocks of `pattern`, given a position in space for each.
     pub fn new<const D: usize>(pattern: &Pattern, positions: &[[f64; D]]) -> Self {
+        if D == 3 {
+            let positions = positions.as_flattened().as_chunks().0.to_vec();
+            return Self {
+                dim: D,
+                elimination: OnceLock::new(),
+                deferred: Some((pattern.clone(), positions)),
+            };
+        }
+        Self { dim: D, elimination: Elimination::new(pattern, positions).into(), deferred: None }
+    }
+
+    pub(crate) fn elimination(&self) -> &Elimination {
+        let find = |(pattern, positions): &(Pattern, Vec<[f64; 3]>)| Elimination::new(pattern, positions);
+        self.elimination.get_or_init(|| self.deferred.as_ref().map(find).unwrap_or_default())
+    }
+}
+
+impl Elimination {
+    fn new<const D: usize>(pattern: &Pattern, positions: &[[f64; D]]) -> Self {
         let mut blocks: Vec<usize> = (0..pattern.blocks()).collect();
         if D == 1 {
             blocks.sort_by(|&a, &b| positions[a][0].total_cmp(&positions[b][0]));

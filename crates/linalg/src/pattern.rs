@@ -9,6 +9,9 @@ pub struct Pattern {
     unknowns: usize,
     block_size: usize,
     indices: Vec<u32>,
+    /// How many unknowns each node has, and whether a block lists them together.
+    components: usize,
+    is_by_node: bool,
 }
 
 impl Pattern {
@@ -27,7 +30,35 @@ impl Pattern {
         let indices: Vec<u32> =
             indices.into_iter().map(|index| index.map_or(Self::ABSENT, checked)).collect();
         assert!(indices.len().is_multiple_of(block_size), "the last block is cut short");
-        Self { unknowns, block_size, indices }
+        Self { unknowns, block_size, indices, components: 1, is_by_node: true }
+    }
+
+    /// Says that each block lists the same nodes for each of so many fields in turn. A node is absent for all fields or
+    /// for none. An iteration then takes a node's unknowns together, which makes it quicker.
+    ///
+    /// # Panics
+    /// If that number does not divide the size of a block.
+    pub fn by_field(self, fields: usize) -> Self {
+        assert!(self.block_size.is_multiple_of(fields), "each field has the same nodes");
+        Self { components: fields, is_by_node: false, ..self }
+    }
+
+    /// The same for blocks that list so many components of each node in turn.
+    pub fn by_node(self, components: usize) -> Self {
+        Self { is_by_node: true, ..self.by_field(components) }
+    }
+
+    /// The places in a block as `[node][component]`, and the number of components.
+    pub(crate) fn places_by_node(&self) -> (Vec<usize>, usize) {
+        let nodes = self.block_size / self.components;
+        let of_field = |place: usize| place % self.components * nodes + place / self.components;
+        let places = (0..self.block_size).map(|place| if self.is_by_node { place } else { of_field(place) });
+        (places.collect(), self.components)
+    }
+
+    /// About the number of nodes.
+    pub(crate) fn nodes(&self) -> usize {
+        self.unknowns / self.components
     }
 
     /// The order of the matrix.
@@ -60,7 +91,7 @@ impl Pattern {
     pub(crate) fn at_places(&self, places: &[usize]) -> Self {
         let of_block = |block| places.iter().map(move |&place| self.index(block, place));
         let indices = (0..self.blocks()).flat_map(of_block).collect();
-        Self { unknowns: self.unknowns, block_size: places.len(), indices }
+        Self { unknowns: self.unknowns, block_size: places.len(), indices, components: 1, is_by_node: true }
     }
 
     /// The place in the block and the index of each unknown of a block.

@@ -85,6 +85,7 @@ unsafe fn read(table: *const abi::Plugin, file: &Path) -> Result<Plugin, String>
         let mut plugin =
             Plugin::new(name, origin, move |parameters, context| constructor.build(parameters, context));
         (plugin.about, plugin.case) = (text(table.about), text(table.default_case));
+        plugin.works_in_3d = table.works_in_3d != 0;
         let may_vary = items(table.may_vary, table.parameter_count);
         for (index, parameter) in items(table.parameters, table.parameter_count).iter().enumerate() {
             let name = text(parameter.name);

@@ -120,21 +120,31 @@ pub fn inverse<const D: usize>(a: &Matrix<D>) -> Matrix<D> {
 /// rotation is exact in two dimensions.
 #[inline]
 pub fn eigen<const D: usize>(a: &Matrix<D>) -> ([f64; D], Matrix<D>) {
+    /// It converges quadratically, and takes three or four sweeps.
+    const MOST_SWEEPS: usize = 8;
     let (mut a, mut vectors) = (*a, identity::<D>());
-    for _ in 0..if D <= 2 { 1 } else { 8 } {
+    for _ in 0..if D <= 2 { 1 } else { MOST_SWEEPS } {
         for p in 0..D {
             for q in p + 1..D {
-                if a[p][q] == 0.0 {
+                // An entry below the round-off of both diagonal ones changes nothing.
+                let negligible = if D <= 2 { 0.0 } else { f64::EPSILON * a[p][p].abs().min(a[q][q].abs()) };
+                if a[p][q].abs() <= negligible {
                     continue;
                 }
                 let cotangent = (a[q][q] - a[p][p]) / (2.0 * a[p][q]);
                 let tangent = cotangent.signum() / (cotangent.abs() + (cotangent * cotangent + 1.0).sqrt());
                 let cosine = 1.0 / (tangent * tangent + 1.0).sqrt();
-                let mut rotation = identity::<D>();
-                (rotation[p][p], rotation[q][q]) = (cosine, cosine);
-                (rotation[p][q], rotation[q][p]) = (-tangent * cosine, tangent * cosine);
-                a = product(&product(&rotation, &a), &transpose(&rotation));
-                vectors = product(&rotation, &vectors);
+                let sine = tangent * cosine;
+                let rotated = |x: f64, y: f64| (cosine * x - sine * y, sine * x + cosine * y);
+                // R A Rᵀ changes only the rows and the columns p and q.
+                for k in 0..D {
+                    (a[p][k], a[q][k]) = rotated(a[p][k], a[q][k]);
+                    (vectors[p][k], vectors[q][k]) = rotated(vectors[p][k], vectors[q][k]);
+                }
+                for row in &mut a {
+                    (row[p], row[q]) = rotated(row[p], row[q]);
+                }
+                (a[p][q], a[q][p]) = (0.0, 0.0);
             }
         }
     }

@@ -26,7 +26,7 @@ pub struct Facet {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Freedom<const D: usize> {
-    /// How many there are: `D` inside, `D − 1` on a straight side, 0 at a corner.
+    /// How many there are: `D` inside, `D − 1` on a flat side, 1 on a straight edge in space, 0 at a corner.
     pub directions: usize,
     /// The orthogonal projection on to them.
     pub projection: Matrix<D>,
@@ -88,7 +88,8 @@ pub(crate) fn facets<const D: usize>(
         .collect()
 }
 
-/// A vertex slides along its facets. It is pinned where labels meet, and at the tip of a slit.
+/// A vertex slides along its facets. Where labels meet, and at the tip of a slit, it keeps to the *ridge* between the
+/// facets. That is an edge in space, and the vertex itself in the plane.
 pub(crate) fn freedom<const D: usize>(
     vertices: &[[f64; D]],
     elements: &[usize],
@@ -97,13 +98,19 @@ pub(crate) fn freedom<const D: usize>(
     let mut freedom = vec![Freedom { directions: D, projection: identity() }; vertices.len()];
     let mut first_seen = HashMap::new();
     for facet in facets {
-        let corners = &elements[facet.element * (D + 1)..];
-        let (normal, _) = Simplex::new(vertices, corners).facet(facet.corner);
-        for vertex in facet_vertices::<D>(corners, facet.corner) {
-            let (label, first_normal) = *first_seen.entry(vertex).or_insert((facet.label, normal));
-            freedom[vertex].block(&normal);
+        let corners = &elements[facet.element * (D + 1)..][..=D];
+        let simplex = Simplex::new(vertices, corners);
+        let (normal, _) = simplex.facet(facet.corner);
+        let own = facet_vertices::<D>(corners, facet.corner);
+        own.iter().for_each(|&vertex| freedom[vertex].block(&normal));
+        // A ridge is the facet without one of its vertices. The element's other facet there gives its second normal.
+        for left_out in (0..=D).filter(|&corner| corner != facet.corner && D > 1) {
+            let mut ridge = own.map(|vertex| (vertex != corners[left_out]).then_some(vertex));
+            ridge.sort_unstable();
+            let (label, first_normal) = *first_seen.entry(ridge).or_insert((facet.label, normal));
             if label != facet.label || dot(&normal, &first_normal) < -1.0 + STRAIGHT {
-                freedom[vertex] = Freedom::PINNED;
+                let (across, _) = simplex.facet(left_out);
+                ridge.into_iter().flatten().for_each(|vertex| freedom[vertex].block(&across));
             }
         }
     }

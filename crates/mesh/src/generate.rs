@@ -4,7 +4,7 @@ use crate::{Mesh, MeshError};
 use std::sync::Arc;
 
 /// The low and the high side of each axis in turn.
-const SIDES: [&str; 4] = ["left", "right", "bottom", "top"];
+const SIDES: [&str; 6] = ["left", "right", "bottom", "top", "front", "back"];
 
 impl Mesh<1> {
     /// Equal intervals, with the ends labelled `left` and `right`.
@@ -62,19 +62,19 @@ impl<const D: usize> Mesh<D> {
     }
 }
 
-fn check([low, high]: [f64; 2], elements: usize) -> Result<(), MeshError> {
+pub(crate) fn check([low, high]: [f64; 2], elements: usize) -> Result<(), MeshError> {
     if !(low < high && (high - low).is_finite()) {
         return Err(MeshError::Extent(low, high));
     }
     if elements == 0 { Err(MeshError::Empty) } else { Ok(()) }
 }
 
-fn labels(dim: usize) -> Vec<String> {
+pub(crate) fn labels(dim: usize) -> Vec<String> {
     SIDES[..2 * dim].iter().map(|side| side.to_string()).collect()
 }
 
 /// Exact at both ends.
-fn between([low, high]: [f64; 2], fraction: f64) -> f64 {
+pub(crate) fn between([low, high]: [f64; 2], fraction: f64) -> f64 {
     if fraction == 1.0 { high } else { low + (high - low) * fraction }
 }
 

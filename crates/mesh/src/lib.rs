@@ -5,6 +5,8 @@
 
 pub mod algebra;
 mod boundary;
+mod box_tree;
+mod cuboid;
 mod generate;
 mod locate;
 mod mesh;
@@ -15,6 +17,7 @@ mod topology;
 mod tracks;
 
 pub use boundary::{Facet, Freedom};
+pub use box_tree::BoxTree;
 pub use locate::Location;
 pub use mesh::Mesh;
 pub use simplex::Simplex;
@@ -36,7 +39,7 @@ pub enum MeshError {
     #[error("vertex {0} is not finite or belongs to no element")]
     Vertex(usize),
     /// An element has no volume.
-    #[error("element {0} is degenerate: it has no length or area")]
+    #[error("element {0} is degenerate: it has no length, area or volume")]
     Degenerate(usize),
     /// Two elements lie on the same side of a facet that they share.
     #[error("elements {0} and {1} overlap")]

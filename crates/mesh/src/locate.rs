@@ -4,7 +4,7 @@ use crate::Mesh;
 use std::collections::{HashSet, VecDeque};
 
 /// How far outside an element, in barycentric coordinates, a point still counts as inside.
-const SLACK: f64 = 1e-8;
+pub(crate) const SLACK: f64 = 1e-8;
 
 /// A point, as an element and coordinates along that element's edges.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,7 @@ use std::array::from_fn;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-/// Intervals (`D = 1`) or triangles (`D = 2`) that fill a domain.
+/// Intervals (`D = 1`), triangles (`D = 2`) or tetrahedra (`D = 3`) that fill a domain.
 #[derive(Clone, Debug)]
 pub struct Mesh<const D: usize> {
     vertices: Vec<[f64; D]>,
@@ -193,12 +193,12 @@ impl<const D: usize> Mesh<D> {
         })
     }
 
-    /// The length or area of the domain.
+    /// The length, area or volume of the domain.
     pub fn volume(&self) -> f64 {
         self.simplices().map(|simplex| simplex.volume()).sum()
     }
 
-    /// The least signed length or area of an element.
+    /// The least signed length, area or volume of an element.
     pub fn min_volume(&self) -> f64 {
         self.simplices().map(|simplex| simplex.volume()).fold(f64::INFINITY, f64::min)
     }

@@ -1,9 +1,9 @@
 //! Joining boundary facets to their images, on a mesh of any shape.
 
-use crate::algebra::{difference, dot};
+use crate::algebra::{apply, difference, dot};
 use crate::partition::Partition;
 use crate::topology::Link;
-use crate::{Mesh, MeshError};
+use crate::{Location, Mesh, MeshError};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -91,8 +91,11 @@ impl<const D: usize> Mesh<D> {
         let ends = self.facet_vertices(facet).map(|vertex| self.vertices()[vertex][0]);
         let first = by_x.partition_point(|&point| ends.iter().all(|x| points[point][0] < x - tolerance));
         let last = by_x.partition_point(|&point| ends.iter().any(|x| points[point][0] <= x + tolerance));
+        let element = self.simplex(facet.element);
+        let gradients = element.gradients();
         let is_on = |&point: &usize| {
-            let location = self.relative_to(facet.element, &points[point]);
+            let local = apply(&gradients, &difference(&points[point], &element.origin));
+            let location = Location { element: facet.element, local };
             location.weight(facet.corner) <= SAME_POINT && (0..=D).all(|k| location.weight(k) >= -SAME_POINT)
         };
         by_x[first..last].iter().copied().filter(is_on).collect()

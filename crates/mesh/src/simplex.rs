@@ -1,6 +1,6 @@
 //! The geometry of one element.
 
-use crate::algebra::{Matrix, cofactors, determinant, difference, dot, scaled, shifted};
+use crate::algebra::{Matrix, apply, cofactors, determinant, difference, dot, inverse, scaled, shifted};
 use std::array::from_fn;
 
 /// A simplex as its first vertex and the edges from there to the others.
@@ -62,6 +62,35 @@ impl<const D: usize> Simplex<D> {
     pub fn local(&self, point: &[f64; D]) -> [f64; D] {
         let offset = difference(point, &self.origin);
         self.gradients().map(|gradient| dot(&gradient, &offset))
+    }
+
+    /// The position of a corner.
+    pub fn corner(&self, corner: usize) -> [f64; D] {
+        if corner == 0 { self.origin } else { shifted(&self.origin, 1.0, &self.edges[corner - 1]) }
+    }
+
+    /// The point of the facet opposite a corner that is nearest to another point.
+    pub fn nearest_on_facet(&self, opposite: usize, point: &[f64; D]) -> [f64; D] {
+        // It is the foot of the perpendicular on the facet, on one of its edges, or on one of its vertices.
+        let faces = (1..2usize << D).filter(|corners| corners >> opposite & 1 == 0);
+        let distance = |foot: &[f64; D]| dot(&difference(foot, point), &difference(foot, point));
+        let feet = faces.filter_map(|corners| self.foot_within(corners, point));
+        feet.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(self.origin)
+    }
+
+    /// The foot of the perpendicular on the face whose corners are the set bits, unless it lies outside that face.
+    fn foot_within(&self, corners: usize, point: &[f64; D]) -> Option<[f64; D]> {
+        let mut corners =
+            (0..=D).filter(|corner| corners >> corner & 1 == 1).map(|corner| self.corner(corner));
+        let start = corners.next()?;
+        let spans: Matrix<D> = from_fn(|_| corners.next().map_or([0.0; D], |end| difference(&end, &start)));
+        // The normal equations, with a row of the identity for each span that the face lacks.
+        let gram: Matrix<D> = from_fn(|i| {
+            from_fn(|j| if i == j && spans[i] == [0.0; D] { 1.0 } else { dot(&spans[i], &spans[j]) })
+        });
+        let shares = apply(&inverse(&gram), &apply(&spans, &difference(point, &start)));
+        let is_within = shares.iter().all(|&share| share >= 0.0) && shares.iter().sum::<f64>() <= 1.0;
+        is_within.then(|| (0..D).fold(start, |foot, i| shifted(&foot, shares[i], &spans[i])))
     }
 
     /// The centre of mass.

@@ -128,3 +128,62 @@ fn only_opposite_sides_that_are_translates_can_be_joined() {
     assert_eq!(mesh.join(&[[[0, 5], [1, 6]]]), Err(MeshError::Connectivity));
     assert!(mesh.facets().iter().all(|facet| !facet.periodic));
 }
+
+#[test]
+fn a_cuboid_slides_along_its_faces_and_edges() {
+    // 4 by 2 by 3 cubes have 98 faces.
+    let mesh = Mesh::cuboid([[0.0, 4.0], [-1.0, 1.0], [2.0, 5.0]], 392, [false; 3]).unwrap();
+    assert_eq!(mesh.element_count(), 392);
+    assert!((mesh.volume() - 24.0).abs() < 1e-12 && mesh.min_quality() > 0.79);
+    assert_eq!(mesh.labels(), ["left", "right", "bottom", "top", "front", "back"]);
+    for (vertex, x) in mesh.vertices().iter().enumerate() {
+        let is_free = [0, 1, 2].map(|axis| f64::from(!mesh.bounds()[axis].contains(&x[axis])));
+        let allowed = mesh.freedom(vertex).allow(&[1.0; 3]);
+        assert!((0..3).all(|axis| (allowed[axis] - is_free[axis]).abs() < 1e-12), "{x:?}");
+    }
+    for facet in mesh.facets() {
+        let (normal, _) = mesh.simplex(facet.element).facet(facet.corner);
+        assert!((normal[facet.label / 2] - [-1.0, 1.0][facet.label % 2]).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_periodic_cuboid_has_two_vertices_for_each_cell_and_one_for_each_pair_of_outer_faces() {
+    let mesh = Mesh::cuboid([[1e6, 1e6 + 0.3]; 3], 432, [true; 3]).unwrap();
+    let distinct = (0..mesh.vertices().len()).filter(|&vertex| mesh.twin(vertex) == vertex).count();
+    assert_eq!(distinct, 2 * 27 + 3 * 9);
+    assert!(mesh.facets().iter().all(|facet| facet.periodic));
+}
+
+#[test]
+fn the_rim_of_a_patch_on_a_flat_face_keeps_its_shape() {
+    let cube = Mesh::cuboid([[0.0, 4.0]; 3], 960, [false; 3]).unwrap();
+    let x = cube.vertices();
+    let is_in_patch = |&vertex: &usize| x[vertex][2] == 0.0 && x[vertex][0] <= 2.0 && x[vertex][1] <= 2.0;
+    let facets = cube.facets().iter().map(|facet| cube.facet_vertices(facet));
+    let patch: Vec<_> =
+        facets.filter(|facet| facet.iter().all(is_in_patch)).map(|facet| (facet, 0)).collect();
+    let elements = (0..cube.element_count()).flat_map(|element| cube.element(element)).copied().collect();
+    let mesh = Mesh::new(x.to_vec(), elements, &patch, vec!["inlet".into()]).unwrap();
+    for (point, expected) in [
+        ([1.0, 1.0, 0.0], [1.0, 1.0, 0.0]),
+        ([2.0, 1.0, 0.0], [0.0, 1.0, 0.0]),
+        ([2.0, 2.0, 0.0], [0.0; 3]),
+        ([2.0, 0.0, 0.0], [0.0; 3]),
+    ] {
+        let allowed = mesh.freedom(x.iter().position(|other| *other == point).unwrap()).allow(&[1.0; 3]);
+        assert!((0..3).all(|axis| (allowed[axis] - expected[axis]).abs() < 1e-12), "{point:?}: {allowed:?}");
+    }
+}
+
+#[test]
+fn the_nearest_point_of_a_facet_is_on_it_or_on_its_rim() {
+    let simplex = Simplex { origin: [0.0; 3], edges: identity() };
+    for (point, nearest) in [
+        ([0.2, 0.3, -5.0], [0.2, 0.3, 0.0]),
+        ([1.0, 1.0, 2.0], [0.5, 0.5, 0.0]),
+        ([3.0, -1.0, 1.0], [1.0, 0.0, 0.0]),
+    ] {
+        assert_eq!(simplex.nearest_on_facet(3, &point), nearest);
+    }
+}

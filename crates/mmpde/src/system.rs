@@ -1,12 +1,15 @@
 //! Symmetric linear systems for a vector at each vertex, within the vertices' freedom.
 
 use rayon::prelude::*;
-use undular_linalg::{Factors, Ordering, Pattern, Symbolic, Symmetry};
+use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, identity, product, trace};
 
 /// Fewer elements are not worth a second thread.
 const ELEMENTS_PER_TASK: usize = 1024;
+
+/// The residual that an iteration may leave. A mesh that is a little off costs no accuracy, and the next step corrects it.
+const TOLERANCE: f64 = 1e-2;
 
 /// One element's share of a system.
 pub trait Contribution<const D: usize> {
@@ -34,11 +37,12 @@ impl<const D: usize> VertexSystem<D> {
             |vertex: usize, axis| (mesh.freedom(vertex).directions > 0).then(|| mesh.twin(vertex) * D + axis);
         let corners = (0..mesh.element_count()).flat_map(|element| mesh.element(element));
         let indices = corners.flat_map(|&vertex| (0..D).map(move |axis| unknown(vertex, axis)));
-        let pattern = Pattern::new(mesh.vertices().len() * D, Self::BLOCK, indices);
+        let pattern = Pattern::new(mesh.vertices().len() * D, Self::BLOCK, indices).by_node(D);
+        let symbolic = Symbolic::quickest(&pattern, ordering, Symmetry::Definite, Reuse::Step);
         Self {
             blocks: vec![0.0; pattern.entries()],
             loads: vec![[0.0; D]; mesh.element_count() * (D + 1)],
-            factors: Symbolic::new(&pattern, ordering, Symmetry::Definite).factors(),
+            factors: symbolic.iteration(TOLERANCE).unwrap_or_else(|| symbolic.factors()),
         }
     }
 
@@ -72,6 +76,9 @@ impl<const D: usize> VertexSystem<D> {
             }
         }
         self.factors.solve(x.as_flattened_mut());
+        if x.as_flattened().iter().any(|component| component.is_nan()) {
+            x.fill([0.0; D]);
+        }
         (0..x.len()).map(|vertex| mesh.freedom(vertex).allow(&x[mesh.twin(vertex)])).collect()
     }
 

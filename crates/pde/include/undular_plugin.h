@@ -154,8 +154,10 @@ typedef struct {
                           const char **key);
     /* Added. May be NULL. For each parameter, whether a case may let it vary in space. One that does has the
      * value {"index": i, "least": a, "greatest": b}, where i counts those that vary from 0. Each then adds
-     * 1 + dim + dim (dim + 1) / 2 rows to x: its value, its slopes, and its derivatives xx, xy and yy. */
+     * 1 + dim + dim (dim + 1) / 2 rows to x: its value, its slopes, and its derivatives xx, xy, yy, xz, yz, zz. */
     const uint32_t *may_vary;
+    /* Added. Unless this is set, `create` is asked only for dim 1 and 2. */
+    size_t works_in_3d;
 } UndularPlugin;
 
 /* The one function that a library exports: its plugins for index 0, 1, ..., and then NULL. They stay

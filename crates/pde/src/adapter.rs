@@ -12,15 +12,24 @@ impl<P: Pde> Factory for P {
     const ABOUT: &str = <P as Pde>::ABOUT;
     const CASE: &str = <P as Pde>::CASE;
     const HELP: &[(&str, &str)] = <P as Pde>::HELP;
+    const WORKS_IN_3D: bool = lists(P::DIMENSIONS, 3);
 
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
         self.check()?;
         match (context.dim, P::DIMENSIONS.contains(&context.dim)) {
             (1, true) => Ok(Box::new(Adapter::<P, 1>::new(self, name, context.varying)?)),
             (2, true) => Ok(Box::new(Adapter::<P, 2>::new(self, name, context.varying)?)),
+            // The constant keeps this from being compiled for an equation that has no third axis.
+            (3, true) if const { Self::WORKS_IN_3D } => {
+                Ok(Box::new(Adapter::<P, 3>::new(self, name, context.varying)?))
+            }
             (dim, _) => Err(PluginError::new(format!("it is not defined in {dim}D"))),
         }
     }
+}
+
+const fn lists(dimensions: &[usize], dim: usize) -> bool {
+    matches!(dimensions, [first, rest @ ..] if *first == dim || lists(rest, dim))
 }
 
 struct Adapter<P, const D: usize> {
@@ -201,10 +210,13 @@ fn sweep<P: Pde, T: Outcome, const D: usize>(
         for block in 0..blocks {
             point.block = block;
             out[block] = if has_source { pde.source(&point, field).outcome() } else { [0.0; LANES] };
-            // Written out, so that each axis is a constant and the two share subexpressions.
+            // Written out, so that each axis is a constant and they share subexpressions.
             out[blocks + block] = pde.flux(&point, field, 0).outcome();
             if D > 1 {
                 out[2 * blocks + block] = pde.flux(&point, field, 1).outcome();
+            }
+            if D > 2 {
+                out[3 * blocks + block] = pde.flux(&point, field, 2).outcome();
             }
         }
     }

@@ -64,7 +64,7 @@ impl Coefficient {
     }
 
     /// The rows that one which varies takes in a batch: its value, its slope along each axis, and its second
-    /// derivatives in the order xx, xy, yy.
+    /// derivatives in the order xx, xy, yy, xz, yz, zz.
     #[inline(always)]
     pub const fn rows(dim: usize) -> usize {
         1 + dim + dim * (dim + 1) / 2

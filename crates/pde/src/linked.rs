@@ -17,6 +17,8 @@ pub trait Factory: Default + Serialize + DeserializeOwned + 'static {
     const CASE: &str = "";
     /// As [`Pde::HELP`](crate::Pde::HELP).
     const HELP: &[(&str, &str)] = &[];
+    /// Whether [`Self::build`] may be asked for three dimensions.
+    const WORKS_IN_3D: bool = false;
 
     /// Checks the parameters and makes the equation, with `name` in its signature.
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError>;
@@ -61,6 +63,7 @@ pub struct Entry {
     about: &'static str,
     case: &'static str,
     help: &'static [(&'static str, &'static str)],
+    works_in_3d: bool,
     default: fn() -> Box<dyn Tagged>,
 }
 
@@ -69,7 +72,14 @@ inventory::collect!(Entry);
 impl Entry {
     /// The entry for `F`.
     pub const fn new<F: Factory + Tagged>(name: &'static str) -> Self {
-        Self { name, about: F::ABOUT, case: F::CASE, help: F::HELP, default: || Box::new(F::default()) }
+        Self {
+            name,
+            about: F::ABOUT,
+            case: F::CASE,
+            help: F::HELP,
+            works_in_3d: F::WORKS_IN_3D,
+            default: || Box::new(F::default()),
+        }
     }
 
     fn plugin(&self) -> Result<Plugin, PluginError> {
@@ -91,6 +101,7 @@ impl Entry {
             select(&defaults, given)?.build_tagged(context)
         });
         (plugin.about, plugin.case, plugin.parameters) = (self.about.into(), self.case.into(), parameters);
+        plugin.works_in_3d = self.works_in_3d;
         Ok(plugin)
     }
 }

@@ -23,7 +23,7 @@ pub trait Pde: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// What the parameters mean, by name.
     const HELP: &[(&str, &str)] = &[];
 
-    /// The numbers of space dimensions in which the equation makes sense.
+    /// The numbers of space dimensions in which the equation makes sense. Only one that lists 3 is ever given the axis 2.
     const DIMENSIONS: &[usize] = &[1, 2];
 
     /// Whether the equation is of second order in time. Then a field named `u_t` is the rate of `u`.

@@ -95,6 +95,8 @@ pub struct Plugin {
     pub parameters: Vec<Parameter>,
     /// Where it came from.
     pub origin: Origin,
+    /// Whether it may be asked for three dimensions.
+    pub works_in_3d: bool,
     build: Arc<Build>,
 }
 
@@ -112,7 +114,15 @@ impl Plugin {
         build: impl Fn(&Parameters, &Context) -> Result<Box<dyn Equation>, PluginError> + Send + Sync + 'static,
     ) -> Self {
         let (about, case, parameters) = Default::default();
-        Self { name: name.into(), about, case, parameters, origin, build: Arc::new(build) }
+        Self {
+            name: name.into(),
+            about,
+            case,
+            parameters,
+            origin,
+            works_in_3d: false,
+            build: Arc::new(build),
+        }
     }
 
     /// The equation with these parameters, and defaults for the rest. It reports panics as errors.
@@ -127,6 +137,9 @@ impl Plugin {
         given: &Parameters,
         context: &Context,
     ) -> Result<Arc<dyn Equation>, PluginError> {
+        if context.dim > if self.works_in_3d { 3 } else { 2 } {
+            return Err(PluginError::new(format!("it is not defined in {}D", context.dim)));
+        }
         let parameters = self.complete(given)?;
         let build = || -> Result<Arc<dyn Equation>, PluginError> {
             let equation = (self.build)(&parameters, context)?;
@@ -194,9 +207,12 @@ fn check_names(signature: &Signature) -> Result<(), PluginError> {
     }
     for (kind, names) in [("field", fields), ("invariant", invariants)] {
         for (index, name) in names.iter().enumerate() {
-            if !is_plain_name(name) || ["x", "y", "t"].contains(name) || names[..index].contains(name) {
+            if !is_plain_name(name)
+                || ["t", "x", "y", "z"][..=signature.dim.clamp(2, 3)].contains(name)
+                || names[..index].contains(name)
+            {
                 return Err(PluginError::new(format!(
-                    "the {kind} name {name:?} must be unique, differ from x, y and t, start with a letter, \
+                    "the {kind} name {name:?} must be unique, differ from t and the axes, start with a letter, \
                      and have only ASCII letters, digits, '_' and '-'"
                 )));
             }

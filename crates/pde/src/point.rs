@@ -87,8 +87,12 @@ impl<'a, T: Real> Point<'a, T> {
 
     /// The divergence of a vector that has such a parameter for each axis.
     #[inline(always)]
-    pub fn divergence(&self, [along_x, along_y]: [&Coefficient; 2]) -> T {
-        self.slope(along_x, 0) + self.slope(along_y, 1)
+    pub fn divergence<const N: usize>(&self, components: [&Coefficient; N]) -> T {
+        let mut sum = self.slope(components[0], 0);
+        for axis in 1..N.min(self.dim) {
+            sum += self.slope(components[axis], axis);
+        }
+        sum
     }
 
     /// A parameter's second derivative along two axes.
@@ -115,7 +119,7 @@ impl<'a, T: Real> Point<'a, T> {
     }
 }
 
-/// Where a coefficient is wanted: `x[0]` is x, and `x[1]` is y, or zero in 1D.
+/// Where a coefficient is wanted: `x[0]` is x, `x[1]` is y and `x[2]` is z. An axis that the domain lacks has zero.
 pub struct Position {
     coordinates: [f64; 3],
     /// Those of the parameters that vary.

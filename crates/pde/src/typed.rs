@@ -72,6 +72,7 @@ impl Plugin {
         plugin.about = F::ABOUT.into();
         plugin.case = F::CASE.into();
         plugin.parameters = parameters;
+        plugin.works_in_3d = F::WORKS_IN_3D;
         Ok(plugin)
     }
 }

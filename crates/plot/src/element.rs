@@ -5,44 +5,11 @@ use std::sync::Arc;
 use undular_io::results::Frame;
 
 use crate::axis::extent;
+use crate::lagrange::{Basis, combine};
 
 /// How many straight pieces a whole curve, and how many flat triangles a whole sheet, should have.
 const CURVE_PIECES: usize = 4000;
 const SHEET_PIECES: usize = 250_000;
-
-/// Each node's barycentric coordinates times the degree, in VTK's order: the vertices, the edges, and
-/// then the interior as a smaller triangle.
-fn lattice(dim: usize, degree: usize) -> Vec<[usize; 3]> {
-    if degree == 0 {
-        return vec![[0; 3]];
-    }
-    let on_edge = |from: usize, along: usize| {
-        let mut node = [0; 3];
-        (node[from], node[(from + 1) % 3]) = (degree - along, along);
-        node
-    };
-    let mut nodes: Vec<_> = (0..=dim).map(|vertex| on_edge(vertex, 0)).collect();
-    for edge in 0..if dim == 1 { 1 } else { 3 } {
-        nodes.extend((1..degree).map(|along| on_edge(edge, along)));
-    }
-    if dim == 2 && degree >= 3 {
-        nodes.extend(lattice(2, degree - 3).into_iter().map(|node| node.map(|index| index + 1)));
-    }
-    nodes
-}
-
-/// The basis function of node `m` is `Π_i Π_{j < m_i} (degree λ_i − j) / (j + 1)`.
-fn basis(frame: &Frame, barycentric: [f64; 3]) -> Vec<f64> {
-    let factor = |index: usize, lambda: f64| -> f64 {
-        (0..index).map(|j| (frame.degree as f64 * lambda - j as f64) / (j + 1) as f64).product()
-    };
-    let function = |node: [usize; 3]| (0..3).map(|i| factor(node[i], barycentric[i])).product();
-    lattice(frame.dim, frame.degree).into_iter().map(function).collect()
-}
-
-fn combine(basis: &[f64], cell: &[u32], nodal: impl Fn(usize) -> f64) -> f64 {
-    basis.iter().zip(cell).map(|(weight, &node)| weight * nodal(node as usize)).sum()
-}
 
 fn pieces_per_side(degree: usize, affordable: usize) -> usize {
     if degree == 1 { 1 } else { affordable.clamp(degree, 8 * degree) }
@@ -55,7 +22,8 @@ pub fn curve(frame: &Frame, field: usize) -> Vec<[f64; 2]> {
     cells.sort_by(|a, b| end(a, 0).total_cmp(&end(b, 0)).then(end(a, 1).total_cmp(&end(b, 1))));
     let pieces = pieces_per_side(frame.degree, CURVE_PIECES / cells.len().max(1));
     let fractions = (0..=pieces).map(|index| index as f64 / pieces as f64);
-    let samples: Vec<_> = fractions.map(|s| (s, basis(frame, [1.0 - s, s, 0.0]))).collect();
+    let basis = Basis::of(frame);
+    let samples: Vec<_> = fractions.map(|s| (s, basis.at(&[1.0 - s, s]))).collect();
     let mut points = Vec::new();
     for cell in cells {
         // Neighbours share an end.
@@ -81,6 +49,8 @@ pub struct Sheet(pub(crate) Arc<Facets>);
 #[derive(Debug)]
 pub(crate) struct Facets {
     pub name: String,
+    /// The names of the two axes.
+    pub axes: [&'static str; 2],
     /// The position and the value of each of the frame's nodes.
     pub nodes: Vec<[f64; 3]>,
     /// The mesh's edges, as indices of nodes.
@@ -97,15 +67,27 @@ pub(crate) struct Facets {
 impl Sheet {
     /// Samples the field of this index, which plots call `name`.
     pub fn new(frame: &Frame, field: usize, name: &str) -> Self {
+        Self(Arc::new(Facets::new(frame, field, name)))
+    }
+
+    /// The least and the greatest value, inside the elements too.
+    pub fn range(&self) -> [f64; 2] {
+        self.0.bounds[2]
+    }
+}
+
+impl Facets {
+    pub fn new(frame: &Frame, field: usize, name: &str) -> Self {
         let node = |(point, &value): (&[f64], &f64)| [point[0], point[frame.dim - 1], value];
         let nodes: Vec<[f64; 3]> =
             frame.points.chunks(frame.dim).zip(&frame.values[field]).map(node).collect();
         let cells = frame.cells.chunks(frame.nodes_per_cell());
         let n = pieces_per_side(frame.degree, (SHEET_PIECES / cells.len().max(1)).isqrt());
+        let basis = Basis::of(frame);
         let (mut bases, mut pattern) = (Vec::new(), Vec::new());
         for (row, column) in (0..=n).flat_map(|row| (0..=n - row).map(move |column| (row, column))) {
             let (here, above) = (bases.len(), bases.len() + n + 1 - row);
-            bases.push(basis(frame, [n - row - column, column, row].map(|index| index as f64 / n as f64)));
+            bases.push(basis.at(&[n - row - column, column, row].map(|index| index as f64 / n as f64)));
             pattern.extend((row + column < n).then_some([here, here + 1, above]));
             pattern.extend((row + column + 1 < n).then_some([here + 1, above + 1, above]));
         }
@@ -121,16 +103,9 @@ impl Sheet {
         edges.dedup();
         let bounds = [0, 1, 2].map(|k| extent(samples.iter().map(|sample| sample[k])));
         let (name, samples_per_element) = (name.to_owned(), bases.len());
-        Self(Arc::new(Facets { name, nodes, edges, bounds, samples, samples_per_element, pattern }))
+        Self { name, axes: ["x", "y"], nodes, edges, bounds, samples, samples_per_element, pattern }
     }
 
-    /// The least and the greatest value, inside the elements too.
-    pub fn range(&self) -> [f64; 2] {
-        self.0.bounds[2]
-    }
-}
-
-impl Facets {
     /// The position and the value at the corners of each flat triangle.
     pub fn triangles(&self) -> impl Iterator<Item = [[f64; 3]; 3]> {
         let elements = self.samples.chunks(self.samples_per_element);

@@ -1,6 +1,6 @@
 //! Pictures of undular's results, as SVG, PNG and GIF. The font is built in.
 //!
-//! A [`Figure`] is a grid of panels: [`Chart`]s of curves, and [`View`]s of a field in the plane. The
+//! A [`Figure`] is a grid of panels: [`Chart`]s of curves, and [`View`]s of a field in the plane or on a [`Slice`]. The
 //! module [`run`] makes them from a result folder.
 //!
 //! ```
@@ -17,10 +17,12 @@ mod chart;
 mod colour;
 mod element;
 mod figure;
+mod lagrange;
 mod map;
 mod raster;
 pub mod run;
 mod scene;
+mod slice;
 mod surface;
 mod svg;
 mod text;
@@ -31,6 +33,7 @@ use std::path::PathBuf;
 pub use chart::{Chart, Series};
 pub use element::{Sheet, curve};
 pub use figure::{Figure, Panel};
+pub use slice::Slice;
 pub use svg::escape;
 pub use view::View;
 

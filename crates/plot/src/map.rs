@@ -33,8 +33,9 @@ pub fn draw(view: &View, scene: &mut Scene, cell: Rect) -> Rect {
 }
 
 fn axes(view: &View, cell: Rect) -> Axes {
-    let axis =
-        |which: usize, length: f64| Axis::linear(["x", "y"][which], view.bounds[which], 0.0, length / 55.0);
+    let axis = |which: usize, length: f64| {
+        Axis::linear(view.sheet.0.axes[which], view.bounds[which], 0.0, length / 55.0)
+    };
     let left = axis(1, cell.height()).left_margin() - 8.0;
     let room = cell.inset([left, 4.0, COLOUR_BAR_ROOM, Axes::BOTTOM_MARGIN]);
     let width = room.width().min(room.height() / view.aspect());

@@ -63,7 +63,7 @@ impl Camera {
 }
 
 pub fn draw(view: &View, scene: &mut Scene, cell: Rect) -> Rect {
-    let names = ["x", "y", view.sheet.0.name.as_str()];
+    let names = [view.sheet.0.axes[0], view.sheet.0.axes[1], view.sheet.0.name.as_str()];
     let axes = [0, 1, 2].map(|k| Axis::linear(names[k], view.bounds[k], 0.0, 3.6));
     let frame = cell.inset([axes[2].left_margin() - 4.0, 0.0, 44.0, 30.0]).rounded();
     let camera = Camera::fitted(view.aspect(), &frame);

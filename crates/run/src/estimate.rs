@@ -15,7 +15,7 @@ use crate::stepping::new_solver;
 pub(crate) const WRONG: f64 = 0.05;
 /// A mesh is coarsened only if that leaves so many elements on a line...
 const FEWEST_ELEMENTS: usize = 4;
-/// ...or, in the plane, at most this fraction of the edges on each side.
+/// ...or, beyond, at most this fraction of the cells along each axis.
 const COARSER_SIDE: f64 = 0.7;
 /// The companion's tolerance in time is this factor looser or tighter, as its error in space is.
 const TOLERANCE_FACTOR: f64 = 8.0;
@@ -30,7 +30,7 @@ const OUT_OF_PHASE: f64 = 1.0;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
-    /// Its elements are twice as large. This costs about half the run in 1D, and a quarter in 2D.
+    /// Its elements are twice as large. This costs about half the run in 1D, a quarter in 2D, and an eighth in 3D.
     Coarser,
     LowerDegree,
     /// It costs more than the run, so it is the last resort.
@@ -66,7 +66,8 @@ impl Companion {
         let kinds = [
             matches!(setup.case.domain, case::Domain::Box { .. }).then_some(Kind::Coarser),
             (degree > 1).then_some(Kind::LowerDegree),
-            (degree < undular_fem::HIGHEST_DEGREE).then_some(Kind::HigherDegree),
+            (degree < undular_fem::highest_degree(setup.problem.equation.signature().dim))
+                .then_some(Kind::HigherDegree),
         ];
         let mut stops: Vec<f64> = setup.case.output.times.iter().rev().step_by(2).copied().collect();
         stops.reverse();
@@ -203,14 +204,20 @@ impl Kind {
 
 /// Whether one mesh of a box is coarser than another along every axis.
 fn is_coarser(coarse: &Domain, fine: &Domain) -> bool {
-    let edges = |mesh: &Mesh<2>, label: usize| {
-        mesh.facets().iter().filter(|facet| facet.label == label).count() as f64
-    };
     match (coarse, fine) {
         (Domain::Line(coarse), _) => coarse.element_count() >= FEWEST_ELEMENTS,
-        (Domain::Plane(coarse), Domain::Plane(fine)) => {
-            (0..fine.labels().len()).all(|label| edges(coarse, label) <= COARSER_SIDE * edges(fine, label))
-        }
+        (Domain::Plane(coarse), Domain::Plane(fine)) => has_fewer_cells(coarse, fine),
+        (Domain::Space(coarse), Domain::Space(fine)) => has_fewer_cells(coarse, fine),
         _ => false,
     }
+}
+
+fn has_fewer_cells<const D: usize>(coarse: &Mesh<D>, fine: &Mesh<D>) -> bool {
+    // The box's edge from its first corner has a vertex at the end of each cell.
+    let cells = |mesh: &Mesh<D>, axis: usize| {
+        let bounds = mesh.bounds();
+        let is_on_edge = |x: &&[f64; D]| (0..D).all(|other| other == axis || x[other] == bounds[other][0]);
+        mesh.vertices().iter().filter(is_on_edge).count() as f64 - 1.0
+    };
+    (0..D).all(|axis| cells(coarse, axis) <= COARSER_SIDE * cells(fine, axis))
 }

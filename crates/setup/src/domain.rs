@@ -1,10 +1,11 @@
 //! The mesh of a case, and the names of the parts of its boundary.
 
 use undular_io::case::{self, Case, CaseError};
-use undular_io::gmsh::{self, AnyMesh};
+use undular_io::gmsh::{self, Simplices};
 use undular_io::limits;
 use undular_solver::{Domain, Mesh};
 
+use crate::any_mesh::with_mesh;
 use crate::files::Reader;
 use crate::focus::{FocusedAxis, spread};
 
@@ -17,8 +18,8 @@ const SKETCH_ELEMENTS: usize = 64;
 /// A domain whose dimension and size are known. A generated mesh does not exist yet.
 #[derive(Clone)]
 pub(crate) enum Outline<'a> {
-    Box { extents: &'a [[f64; 2]], elements: usize, periodic: [bool; 2], focus: &'a [Option<[f64; 2]>] },
-    File(gmsh::Import),
+    Box { extents: &'a [[f64; 2]], elements: usize, periodic: [bool; 3], focus: &'a [Option<[f64; 2]>] },
+    File(gmsh::MeshFile),
 }
 
 /// A meshed domain.
@@ -40,11 +41,11 @@ pub(crate) struct Region {
 impl<'a> Outline<'a> {
     pub fn of(case: &'a Case, reader: &mut Reader<'_>) -> Result<Self, CaseError> {
         match &case.domain {
-            &case::Domain::Box { ref extents, elements, periodic } => {
-                Ok(Self::Box { extents, elements, periodic, focus: &case.focus })
+            &case::Domain::Box { ref extents, elements, periodic: [x, y] } => {
+                Ok(Self::Box { extents, elements, periodic: [x, y, case.periodic_z], focus: &case.focus })
             }
             case::Domain::File(path) => {
-                let parse = |bytes: &[u8]| gmsh::parse(bytes)?.with_conditions(&conditioned(case));
+                let parse = |bytes: &[u8]| gmsh::read(bytes)?.with_conditions(&conditioned(case));
                 reader.parse("domain.file", path, limits::MESH_BYTES, parse).map(Self::File)
             }
         }
@@ -53,7 +54,7 @@ impl<'a> Outline<'a> {
     pub fn dim(&self) -> usize {
         match self {
             Self::Box { extents, .. } => extents.len(),
-            Self::File(import) => 1 + usize::from(matches!(import.mesh, AnyMesh::Plane(_))),
+            Self::File(import) => import.mesh.dim(),
         }
     }
 
@@ -75,13 +76,10 @@ impl<'a> Outline<'a> {
                 let extents = extents.iter().enumerate().map(|each| axis(each).uniform_extent());
                 extents.map(|[low, high]| high - low).product::<f64>() / *elements as f64
             }
-            Self::File(import) => match &import.mesh {
-                AnyMesh::Line(mesh) => lower_quartile(mesh),
-                AnyMesh::Plane(mesh) => lower_quartile(mesh),
-            },
+            Self::File(import) => with_mesh!(Simplices, &import.mesh, mesh => lower_quartile(mesh), _ => 0.0),
         };
-        // A triangle is half a square.
-        (self.dim() as f64 * volume).powf(1.0 / self.dim() as f64)
+        // A triangle is half a square, and a tetrahedron a sixth of a cube.
+        ((1..=self.dim()).product::<usize>() as f64 * volume).powf(1.0 / self.dim() as f64)
     }
 
     pub fn mesh(self, degree: usize, fields: usize) -> Result<Region, CaseError> {
@@ -100,25 +98,25 @@ impl<'a> Outline<'a> {
                 check("domain.elements", elements)?;
                 let axis = |(index, &extent)| FocusedAxis::new(extent, focus.get(index).copied().flatten());
                 let axes: Vec<FocusedAxis> = extents.iter().enumerate().map(axis).collect();
-                let x = axes[0].uniform_extent();
-                let region =
-                    match axes.get(1).map(FocusedAxis::uniform_extent) {
-                        Some(y) => Mesh::rectangle(x, y, elements, periodic)
-                            .map(|mesh| Region::of(spread(mesh, &axes))),
-                        None => Mesh::interval(x, elements, periodic[0])
-                            .map(|mesh| Region::of(spread(mesh, &axes))),
-                    };
+                let region = match axes.iter().map(FocusedAxis::uniform_extent).collect::<Vec<_>>()[..] {
+                    [x, y, z] => Mesh::cuboid([x, y, z], elements, periodic)
+                        .map(|mesh| Region::of(spread(mesh, &axes))),
+                    [x, y] => Mesh::rectangle(x, y, elements, [periodic[0], periodic[1]])
+                        .map(|mesh| Region::of(spread(mesh, &axes))),
+                    _ => Mesh::interval(axes[0].uniform_extent(), elements, periodic[0])
+                        .map(|mesh| Region::of(spread(mesh, &axes))),
+                };
                 let mut region = region.map_err(|error| CaseError::new("domain", error.to_string()))?;
-                let sides = [["left", "right"], ["bottom", "top"]].into_iter().zip(periodic);
+                let sides =
+                    [["left", "right"], ["bottom", "top"], ["front", "back"]].into_iter().zip(periodic);
                 region.periodic = sides.filter(|(_, wraps)| *wraps).flat_map(|(sides, _)| sides).collect();
                 Ok(region)
             }
             Self::File(import) => {
-                let (elements, mut region) = match import.mesh {
-                    AnyMesh::Line(mesh) => (mesh.element_count(), Region::of(mesh)),
-                    AnyMesh::Plane(mesh) => (mesh.element_count(), Region::of(mesh)),
-                };
-                check("domain.file", elements)?;
+                let unknown = || CaseError::new("domain.file", "its kind of mesh is not known");
+                let mut region =
+                    with_mesh!(Simplices, import.mesh, mesh => Region::of(mesh), _ => return Err(unknown()));
+                check("domain.file", region.domain.element_count())?;
                 let inside = import.groups.iter().filter(|group| group.is_inside);
                 region.inside = inside.map(|group| group.name.clone()).collect();
                 region.groups = import.groups.into_iter().map(|group| (group.name, group.labels)).collect();

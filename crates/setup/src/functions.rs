@@ -12,7 +12,8 @@ use undular_solver::{Bounds, Domain, Function, Variable};
 use crate::domain::Region;
 use crate::files::Reader;
 
-/// The index of the time among a formula's variables. The axes follow it.
+/// Those of a formula in three dimensions, and the index of the time among them.
+pub(crate) const VARIABLES: [&str; 4] = ["t", "x", "y", "z"];
 const TIME: usize = 0;
 /// A stretch of a curve is bounded in this many parts. A pulse shows if it is higher than the curve's change over one.
 const PARTS: u32 = 32;
@@ -52,8 +53,7 @@ impl Functions<'_, '_> {
             return function;
         }
         let dim = self.region.bounds.len();
-        let formula =
-            Formula::parse(&self.with_parameters(text), &["t", "x", "y"][..=dim], &self.case.constants);
+        let formula = Formula::parse(&self.with_parameters(text), &VARIABLES[..=dim], &self.case.constants);
         let formula = formula.map_err(|error| CaseError::new(key, error.to_string()))?;
         Ok(function_of(formula, dim))
     }
@@ -75,7 +75,7 @@ impl Functions<'_, '_> {
 
     /// A function of the position alone.
     pub fn build_steady(&mut self, key: &str, data: &Data) -> Result<Function, CaseError> {
-        let variables = &["t", "x", "y"][..=self.region.bounds.len()];
+        let variables = &VARIABLES[..=self.region.bounds.len()];
         if let Data::Formula(text) = data
             && Formula::parse(text, variables, &self.case.constants).is_ok_and(|formula| formula.uses(TIME))
         {
@@ -101,6 +101,10 @@ impl Functions<'_, '_> {
                 let surface = self.read(key, path, |bytes| Surface::over(bytes, selection, mesh))?;
                 Ok(Function::pointwise(move |[x, y], _| surface.at(x, y)))
             }
+            (Over::Space, Domain::Space(_)) => Err(CaseError::new(
+                key,
+                "a table can give values in space only in 1D and 2D; write a formula",
+            )),
             (Over::Space, _) => {
                 let curve =
                     self.read(key, path, |bytes| Curve::profile(bytes, selection, region.bounds[0]))?;
@@ -137,12 +141,12 @@ pub(crate) fn function_of(formula: Formula, dim: usize) -> Function {
     let formula = Arc::new(formula);
     let [bounded, differentiated] = [(); 2].map(|()| Arc::clone(&formula));
     let function = Function::batched(move |points, t, values| {
-        let (x, y) = points.split_at(values.len());
-        formula.evaluate(&[Input::Scalar(t), Input::Row(x), Input::Row(y)][..=dim], values);
+        let row = |axis: usize| Input::Row(points.get(axis * values.len()..).unwrap_or_default());
+        formula.evaluate(&[Input::Scalar(t), row(0), row(1), row(2)][..=dim], values);
     });
     function
         .with_bounds(move |region, time| {
-            let bounds = bounded.bounds(&[time, region[0], region[dim - 1]], TIME);
+            let bounds = bounded.bounds(&[time, region[0], region[dim / 2], region[dim - 1]], TIME);
             Bounds::new(bounds.low, bounds.high).jumping(bounds.may_jump)
         })
         .with_derivatives(move |variable| {

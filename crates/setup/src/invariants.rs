@@ -6,6 +6,8 @@ use undular_formula::{Formula, Input};
 use undular_io::case::{Case, CaseError, Data};
 use undular_pde::{Batch, Derivative, Equation, EquationError, Features, Invariant, Signature};
 
+use crate::functions::VARIABLES;
+
 /// Columns of the table of steps, which has one for each invariant too.
 const TAKEN: [&str; 4] = ["time", "step_size", "rejected", "min_element_size"];
 
@@ -53,7 +55,7 @@ pub(crate) fn add(equation: Arc<dyn Equation>, case: &Case) -> Result<Arc<dyn Eq
 
 /// The time, the axes, and each field followed by its slopes.
 fn variables(signature: &Signature) -> Vec<String> {
-    let mut names: Vec<String> = ["t", "x", "y"][..=signature.dim].iter().map(|&name| name.into()).collect();
+    let mut names: Vec<String> = VARIABLES[..=signature.dim].iter().map(|&name| name.into()).collect();
     for (field, name) in signature.fields.iter().enumerate() {
         names.push(name.clone());
         for axis in 0..signature.dim {

@@ -2,6 +2,7 @@
 //!
 //! To vary a case, clone its [`Document`], [`Document::set`] a key and [`prepare`] it again.
 
+mod any_mesh;
 mod coefficients;
 mod domain;
 mod fields;
@@ -103,11 +104,15 @@ fn build(
         .map_err(|error| root_cause(error, document, plugin))?;
     let outline = domain::Outline::of(&case, &mut reader)?;
 
+    if outline.dim() == 3 && case.constants.get("z").is_some() {
+        return Err(CaseError::new("constants.z", "z is an axis of this domain; choose another name"));
+    }
+
     let mut remarks = coefficients::Remarks::default();
     let surveyed = coefficients::Surveyed::new(&case, &outline, &mut reader, &mut remarks)?;
     let equation = equation(&case, plugin, outline.dim(), &surveyed.ranges())?;
     let field_count = equation.signature().fields.len();
-    memory::Demand::of(&case, &outline, field_count).map_or(Ok(()), admit)?;
+    memory::Demand::of(&case, &outline, equation.signature()).map_or(Ok(()), admit)?;
     let spacing =
         if case.varying.is_empty() { 0.0 } else { outline.element_size() / case.method.degree as f64 };
     let varying = surveyed.into_fields(&equation.features().derivatives_read, spacing, &mut remarks)?;

@@ -24,8 +24,8 @@ pub(crate) fn place(probes: &mut [Vec<f64>], region: &Region) -> Result<(), Case
     for probe in probes {
         let placed = match (&region.domain, &probe[..]) {
             (Domain::Line(mesh), &[x]) => mesh.locate([x], 0).map(|_| vec![x]),
-            (Domain::Plane(mesh), &[x, y]) if mesh.locate([x, y], 0).is_some() => Some(vec![x, y]),
             (Domain::Plane(mesh), &[x, y]) => snapped(mesh, [x, y]).map(Vec::from),
+            (Domain::Space(mesh), &[x, y, z]) => snapped(mesh, [x, y, z]).map(Vec::from),
             _ => {
                 let dim = region.bounds.len();
                 return Err(refusal(format!("{probe:?} must have {dim} coordinate(s), as the domain has")));
@@ -37,36 +37,35 @@ pub(crate) fn place(probes: &mut [Vec<f64>], region: &Region) -> Result<(), Case
     Ok(())
 }
 
-/// The nearest point of the boundary, if the wall that it stands for could pass through `point`.
-fn snapped(mesh: &Mesh<2>, point: [f64; 2]) -> Option<[f64; 2]> {
-    let with_foot = |facet| {
-        let foot = nearest_on(mesh, facet, &point);
-        let way = difference(&point, &foot);
-        (facet, foot, way[0].hypot(way[1]))
+/// The point itself if it is inside. Otherwise the nearest of the boundary, if the wall that it stands for could pass
+/// through `point`.
+fn snapped<const D: usize>(mesh: &Mesh<D>, point: [f64; D]) -> Option<[f64; D]> {
+    if mesh.locate(point, 0).is_some() {
+        return Some(point);
+    }
+    let distance = |a: &[f64; D], b: &[f64; D]| dot(&difference(a, b), &difference(a, b)).sqrt();
+    let with_foot = |facet: &Facet| {
+        let foot = mesh.simplex(facet.element).nearest_on_facet(facet.corner, &point);
+        (*facet, foot, distance(&point, &foot))
     };
-    let (facet, foot, distance) = mesh.facets().iter().map(with_foot).min_by(|a, b| a.2.total_cmp(&b.2))?;
-    let element = mesh.simplex(facet.element);
-    let (_, length) = element.facet(facet.corner);
-    let is_near = distance <= length * (ROUNDING + BULGE * turning(mesh, facet));
-    is_near.then(|| shifted(&foot, INSET, &difference(&element.centroid(), &foot)))
+    let (facet, foot, gap) = mesh.facets().iter().map(with_foot).min_by(|a, b| a.2.total_cmp(&b.2))?;
+    let corners = mesh.facet_vertices(&facet).map(|vertex| mesh.vertices()[vertex]);
+    let longest_edge = (0..D).map(|k| distance(&corners[k], &corners[(k + 1) % D])).fold(0.0, f64::max);
+    let is_near = gap <= longest_edge * (ROUNDING + BULGE * turning(mesh, &facet));
+    is_near.then(|| shifted(&foot, INSET, &difference(&mesh.simplex(facet.element).centroid(), &foot)))
 }
 
-fn nearest_on(mesh: &Mesh<2>, facet: &Facet, point: &[f64; 2]) -> [f64; 2] {
-    let [from, to] = mesh.facet_vertices(facet).map(|vertex| mesh.vertices()[vertex]);
-    let edge = difference(&to, &from);
-    shifted(&from, (dot(&difference(point, &from), &edge) / dot(&edge, &edge)).clamp(0.0, 1.0), &edge)
-}
-
-/// The angle by which the wall turns along an edge: the lesser of those at its ends, unless that end is a corner.
-fn turning(mesh: &Mesh<2>, facet: &Facet) -> f64 {
+/// The angle by which the wall turns over a facet. It is the least of those at its vertices, so that a flat side stays flat
+/// beside a curved one. At a vertex, it is the greatest against any facet there that is not round a corner.
+fn turning<const D: usize>(mesh: &Mesh<D>, facet: &Facet) -> f64 {
     let normal = |facet: &Facet| mesh.simplex(facet.element).facet(facet.corner).0;
-    let ends = mesh.facet_vertices(facet);
-    let is_next =
-        |other: &&Facet| *other != facet && mesh.facet_vertices(other).iter().any(|end| ends.contains(end));
-    let angles = mesh
-        .facets()
-        .iter()
-        .filter(is_next)
-        .map(|next| dot(&normal(facet), &normal(next)).clamp(-1.0, 1.0).acos());
-    angles.filter(|&angle| angle < CORNER).reduce(f64::min).unwrap_or(0.0)
+    let at_vertex = |vertex: usize| {
+        let around = mesh
+            .facets()
+            .iter()
+            .filter(|other| *other != facet && mesh.facet_vertices(other).contains(&vertex));
+        let angles = around.map(|other| dot(&normal(facet), &normal(other)).clamp(-1.0, 1.0).acos());
+        angles.filter(|&angle| angle < CORNER).reduce(f64::max)
+    };
+    mesh.facet_vertices(facet).into_iter().filter_map(at_vertex).reduce(f64::min).unwrap_or(0.0)
 }

@@ -37,7 +37,7 @@ pub(crate) fn damping(
         _ if case.sponges.is_empty() => Ok(None),
         Domain::Line(mesh) => on_mesh(case, region, mesh, equation).map(Some),
         Domain::Plane(mesh) => on_mesh(case, region, mesh, equation).map(Some),
-        _ => Ok(None),
+        _ => Err(CaseError::new("sponge", "is for one or two dimensions")),
     }
 }
 

@@ -6,7 +6,7 @@ use crate::sizes::magnitude;
 use crate::{Problem, SolverError};
 use std::sync::Arc;
 use undular_fem::{FemError, Operator, Scheme, Space};
-use undular_linalg::{Factors, Ordering, Pattern, Symbolic, Symmetry};
+use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
 use undular_mesh::Mesh;
 
 /// Newton's method has converged when its correction is this fraction of the solution...
@@ -17,10 +17,11 @@ const ROUND_OFF: f64 = 1e-5;
 const MOST_ITERATIONS: usize = 50;
 
 /// The symbolic work for a matrix that has the rows of a problem's constraints. The rows of a field that evolves have the
-/// mass or the energy matrix on their diagonal, and so have those of a rate. Any other constraint may need pivoting.
+/// mass or the energy matrix on their diagonal, and so have those of a rate. Any other constraint may need pivoting,
+/// which only direct factors have.
 pub fn analyse(problem: &Problem, pattern: &Pattern, ordering: &Ordering) -> Symbolic {
     match problem.equation.signature().constraints_are_rates() {
-        true => Symbolic::condensing(pattern, ordering, Symmetry::General),
+        true => Symbolic::quickest(pattern, ordering, Symmetry::General, Reuse::Step),
         false => Symbolic::new(pattern, ordering, Symmetry::General),
     }
 }

@@ -6,7 +6,7 @@ use crate::inertia::{InertiaSolver, solve_for_rates};
 use crate::{Condition, Problem, phase};
 use std::sync::Arc;
 use undular_fem::{FemError, JumpPenalty, Layout, Operator, Scheme, Space, boundary_load};
-use undular_linalg::Ordering;
+use undular_linalg::{Ordering, Reuse};
 use undular_mesh::{Facet, Mesh};
 use undular_pde::Equation;
 
@@ -37,7 +37,7 @@ impl<const D: usize> FrozenSystem<D> {
             equation,
             conditions: problem.fields.iter().map(|field| field.boundary.clone()).collect(),
             space: Arc::clone(space),
-            energies: InertiaSolver::energies(space, ordering, &operator),
+            energies: InertiaSolver::energies(space, ordering, &operator, Reuse::Step),
             mass: InertiaSolver::mass(space, ordering, None),
             penalty: JumpPenalty::new(mesh, space),
             operator,

@@ -3,7 +3,7 @@
 use crate::phase;
 use std::ops::Range;
 use undular_fem::{FemError, Inertia, Operator, Space};
-use undular_linalg::{Factors, Ordering, Pattern, Symbolic, Symmetry};
+use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
 
 /// One such matrix with its factors, which are kept while the time stays the same.
 pub struct InertiaSolver {
@@ -32,7 +32,7 @@ struct Coupling {
 impl InertiaSolver {
     /// For `M`, which all fields share, without the dofs that are `held`.
     pub fn mass<const D: usize>(space: &Space<D>, ordering: &Ordering, held: Option<&[bool]>) -> Self {
-        Self::new(space, ordering, Inertia::Mass, 0, held)
+        Self::new(space, ordering, Inertia::Mass, 0, held, Reuse::Step)
     }
 
     /// For `K` of each field, without the dofs that a Dirichlet condition prescribes.
@@ -40,11 +40,12 @@ impl InertiaSolver {
         space: &Space<D>,
         ordering: &Ordering,
         operator: &Operator<D>,
+        reuse: Reuse,
     ) -> Vec<Self> {
         let layout = operator.layout();
         let of_field = |field| {
             let held = &operator.prescribed()[layout.u_of(field)];
-            Self::new(space, ordering, Inertia::Energy, field, Some(held))
+            Self::new(space, ordering, Inertia::Energy, field, Some(held), reuse)
         };
         (0..layout.evolving_fields()).map(of_field).collect()
     }
@@ -55,10 +56,11 @@ impl InertiaSolver {
         inertia: Inertia,
         field: usize,
         held: Option<&[bool]>,
+        reuse: Reuse,
     ) -> Self {
         let is_held = |dof: usize| held.is_some_and(|held| held[dof]);
         let pattern = pattern_of(space, is_held);
-        let symbolic = Symbolic::condensing(&pattern, ordering, Symmetry::Definite);
+        let symbolic = Symbolic::quickest(&pattern, ordering, Symmetry::Definite, reuse);
         let nodes = space.nodes_per_element();
         let mut couplings = Vec::new();
         for element in 0..space.element_count() {
@@ -85,8 +87,12 @@ impl InertiaSolver {
     }
 
     /// Keeps the factors in single precision if a solve then errs by less than this fraction. Large factors take longer
-    /// to read than to use, so that makes solves much quicker. The matrix must not change.
+    /// to read than to use, so that makes solves much quicker. An iteration stops at this residual. The matrix must not change.
     pub fn allow_error<const D: usize>(&mut self, space: &Space<D>, error: f64) {
+        if let Some(iteration) = self.symbolic.iteration(error) {
+            self.factors = iteration;
+            return;
+        }
         self.factors = self.symbolic.rough_factors();
         self.trial = Some((pattern_of(space, |dof| self.held.binary_search(&dof).is_ok()), error));
     }

@@ -2,12 +2,12 @@
 
 use crate::settings::{Preset, Settings};
 
-/// The tolerance in time in 1D and in 2D. Plane meshes are coarser, so their error in space is larger.
+/// The tolerance in time in 1D and beyond. Plane meshes are coarser, so their error in space is larger.
 const RTOL: [f64; 2] = [1e-6, 1e-5];
 /// Rounds of averaging of the metric. Fewer leave the mesh rough; more blur thin features.
 const SMOOTHING: usize = 2;
 
-/// `κ` in 1D and in 2D: the fraction `1 − 1/κ` of the elements goes to the features. More than 3 distorts a
+/// `κ` in 1D and beyond: the fraction `1 − 1/κ` of the elements goes to the features. More than 3 distorts a
 /// plane mesh so much that the error grows again.
 const CONCENTRATION: [f64; 2] = [4.0, 3.0];
 /// The mesh's response time, as a fraction of the time in which the solution changes.
@@ -17,7 +17,7 @@ const DAMPING: f64 = 0.01;
 
 /// The paper's `κ`, from its equation for `α`.
 const PAPER_CONCENTRATION: f64 = 2.0;
-/// The paper's `τ` in 1D and in 2D, in the problem's own unit of time.
+/// The paper's `τ` in 1D and beyond, in the problem's own unit of time.
 const PAPER_TAU: [f64; 2] = [1e-4, 1e-2];
 /// The paper states no tolerance in time. These keep the steps so short that the mesh, which lags one step behind,
 /// adds little to the error.

@@ -14,6 +14,8 @@ pub enum Domain {
     Line(Mesh<1>),
     /// Triangles.
     Plane(Mesh<2>),
+    /// Tetrahedra.
+    Space(Mesh<3>),
 }
 
 impl Domain {
@@ -22,6 +24,7 @@ impl Domain {
         match self {
             Self::Line(mesh) => mesh.element_count(),
             Self::Plane(mesh) => mesh.element_count(),
+            Self::Space(mesh) => mesh.element_count(),
         }
     }
 }
@@ -35,6 +38,12 @@ impl From<Mesh<1>> for Domain {
 impl From<Mesh<2>> for Domain {
     fn from(mesh: Mesh<2>) -> Self {
         Self::Plane(mesh)
+    }
+}
+
+impl From<Mesh<3>> for Domain {
+    fn from(mesh: Mesh<3>) -> Self {
+        Self::Space(mesh)
     }
 }
 
@@ -123,7 +132,13 @@ impl Problem {
     fn check_walls<const D: usize>(&self, mesh: &Mesh<D>) -> Result<(), SolverError> {
         for (label, name) in mesh.labels().iter().enumerate() {
             let walls = self.fields.iter().filter(|field| field.boundary[label].wall().is_some()).count();
-            if walls > 0 && (walls < self.fields.len() || self.equation.features().vectors.is_empty()) {
+            if walls > 0 && D > 2 {
+                return Err(SolverError::input(
+                    format!("boundary.{name}"),
+                    "can be a wall only in 1D and 2D",
+                ));
+            } else if walls > 0 && (walls < self.fields.len() || self.equation.features().vectors.is_empty())
+            {
                 let problem =
                     "can be a wall only for all fields at once, and only if the equation has a vector";
                 return Err(SolverError::input(format!("boundary.{name}"), problem));

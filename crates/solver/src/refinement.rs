@@ -1,7 +1,7 @@
 //! Finding the size at which a wanted accuracy is met.
 
 use crate::{Form, Solver, SolverError, State};
-use undular_fem::HIGHEST_DEGREE;
+use undular_fem::{HIGHEST_DEGREE, highest_degree};
 
 /// The tolerance in time shrinks at least by this factor between the last two runs, so that their difference shows it too.
 const TIGHTENING: f64 = 4.0;
@@ -24,16 +24,17 @@ const LEAST_TOLERANCE: f64 = 1e-13;
 const QUARTIC_ACCURACY: f64 = 3e-5;
 /// Above this degree the error falls so fast that long strides would overshoot the accuracy by far.
 const HIGH_DEGREE: usize = 4;
-/// In 1D and in 2D, up to that degree and above it. A run costs about three times the last, or twice above it.
-const STRIDES: [[Stride; 2]; 2] = [
-    [
+/// In each dimension, up to that degree and above it. A run costs about three times the last, or twice above it.
+const STRIDES: [&[Stride]; 3] = [
+    &[
         Stride { first_nodes: 0.25, fewest_elements: 12, shrinkage: 2.0 },
         Stride { first_nodes: 0.6, fewest_elements: 12, shrinkage: 1.4 },
     ],
-    [
+    &[
         Stride { first_nodes: 0.25, fewest_elements: 100, shrinkage: 1.5 },
         Stride { first_nodes: 0.25, fewest_elements: 64, shrinkage: 1.3 },
     ],
+    &[Stride { first_nodes: 0.25, fewest_elements: 432, shrinkage: 1.4 }],
 ];
 /// The factor on the error that one more degree is trusted to give.
 const CONTRACTION_PER_DEGREE: f64 = 0.3;
@@ -85,6 +86,7 @@ pub struct Refinement {
     /// The factor on the number of elements.
     growth: f64,
     fewest_elements: usize,
+    highest_degree: usize,
     /// The most by which that is trusted to shrink the error: one order less than the theory's.
     best_contraction: f64,
     /// The last run that was judged.
@@ -104,8 +106,8 @@ impl Refinement {
         // The conservative form is at its best at odd degrees.
         let degree =
             degree.unwrap_or(if accuracy < QUARTIC_ACCURACY && form == Form::TwoField { 4 } else { 3 });
-        let kind = usize::from(dim > 1);
-        let stride = &STRIDES[kind][usize::from(degree > HIGH_DEGREE)];
+        let degree = degree.min(highest_degree(dim));
+        let stride = &STRIDES[dim.clamp(1, STRIDES.len()) - 1][usize::from(degree > HIGH_DEGREE)];
         let elements = (stride.first_nodes * elements as f64) as usize / degree.pow(dim as u32);
         let contraction = stride.shrinkage.powi(-(degree as i32));
         let growth = stride.shrinkage.powi(dim as i32);
@@ -119,6 +121,11 @@ impl Refinement {
         Self::new(accuracy, 1, None, 1.0, CONTRACTION_PER_DEGREE)
     }
 
+    /// Stops at the highest degree that elements have in so many dimensions.
+    pub fn within(self, dim: usize) -> Self {
+        Self { highest_degree: highest_degree(dim), ..self }
+    }
+
     fn new(accuracy: f64, degree: usize, elements: Option<usize>, growth: f64, contraction: f64) -> Self {
         let rtol = (FIRST_SHARE * accuracy).clamp(FIRST_TOLERANCES[0], FIRST_TOLERANCES[1]);
         Self {
@@ -126,6 +133,7 @@ impl Refinement {
             level: Level { degree, elements, rtol },
             growth,
             fewest_elements: 0,
+            highest_degree: HIGHEST_DEGREE,
             best_contraction: contraction,
             last: None,
             lasting_error: 0.0,
@@ -214,7 +222,7 @@ impl Refinement {
         *rtol = (*rtol / tightening).max(LEAST_TOLERANCE);
         let stalls =
             self.differences.windows(2).rev().take_while(|pair| contraction(pair) >= POOR_CONTRACTION);
-        *degree <= HIGHEST_DEGREE
+        *degree <= self.highest_degree
             && stalls.map(|pair| if pair[1] > UNRESOLVED { 0.5 } else { 1.0 }).sum::<f64>() < PATIENCE
     }
 

@@ -1,7 +1,7 @@
 //! How it is to be solved.
 
 use crate::{Problem, SolverError};
-use undular_fem::{HIGHEST_DEGREE, Scheme};
+use undular_fem::{HIGHEST_DEGREE, Scheme, highest_degree};
 
 /// Whether the mesh follows the solution.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -148,6 +148,13 @@ impl Settings {
 
     /// Refuses the methods that do not apply to a problem.
     pub(crate) fn check_for(&self, problem: &Problem) -> Result<(), SolverError> {
+        let highest = highest_degree(problem.equation.signature().dim);
+        if self.degree > highest {
+            return Err(SolverError::input(
+                "method.degree",
+                format!("must be from 1 to {highest} on tetrahedra"),
+            ));
+        }
         let reason =
             format!("this equation has to be solved for {} at every instant", problem.constraint_names());
         let mut conditions = problem.fields.iter().flat_map(|field| &field.boundary);

@@ -10,6 +10,7 @@ pub struct Solver(AnyRun);
 enum AnyRun {
     Line(Box<Run<1>>),
     Plane(Box<Run<2>>),
+    Space(Box<Run<3>>),
 }
 
 macro_rules! with_run {
@@ -17,6 +18,7 @@ macro_rules! with_run {
         match $any {
             AnyRun::Line($run) => $body,
             AnyRun::Plane($run) => $body,
+            AnyRun::Space($run) => $body,
         }
     };
 }
@@ -47,6 +49,7 @@ impl Solver {
         Ok(Self(match &problem.domain {
             Domain::Line(mesh) => AnyRun::Line(Box::new(Run::open(problem, mesh, settings, state)?)),
             Domain::Plane(mesh) => AnyRun::Plane(Box::new(Run::open(problem, mesh, settings, state)?)),
+            Domain::Space(mesh) => AnyRun::Space(Box::new(Run::open(problem, mesh, settings, state)?)),
         }))
     }
 

@@ -10,6 +10,7 @@ struct BuckleyLeverett {
     tau: Coefficient,
     alpha: Coefficient,
     beta: Coefficient,
+    alpha_z: Coefficient,
 }
 
 impl Default for BuckleyLeverett {
@@ -20,6 +21,7 @@ impl Default for BuckleyLeverett {
             tau: 5.0.into(),
             alpha: 1.0.into(),
             beta: 0.0.into(),
+            alpha_z: 0.0.into(),
         }
     }
 }
@@ -37,14 +39,17 @@ impl BuckleyLeverett {
 impl Pde for BuckleyLeverett {
     const ABOUT: &str = "Modified Buckley-Leverett equation of two-phase flow\n\
         u_t + alpha f_x + beta f_y = div(epsilon grad u + epsilon^2 tau grad u_t)\n\
-        f = u^2 / (u^2 + mobility_ratio (1 - u)^2)";
+        f = u^2 / (u^2 + mobility_ratio (1 - u)^2)\n\
+        In 3D the left side also has alpha_z f_z";
     const CASE: &str = include_str!("../case.toml");
+    const DIMENSIONS: &[usize] = &[1, 2, 3];
     const HELP: &[(&str, &str)] = &[
         ("mobility_ratio", "viscosity of the displacing fluid over that of the displaced, positive"),
         ("epsilon", "capillary diffusion, positive"),
         ("tau", "strength of the dynamic capillary pressure, at least 0"),
         ("alpha", "total velocity along x"),
         ("beta", "total velocity along y"),
+        ("alpha_z", "total velocity along z"),
     ];
 
     fn check(&self) -> Result<(), PluginError> {
@@ -59,17 +64,17 @@ impl Pde for BuckleyLeverett {
 
     #[inline(always)]
     fn flux<T: Real>(&self, p: &Point<T>, _: usize, axis: usize) -> T {
-        self.fractional_flow(p) * p.value([&self.alpha, &self.beta][axis])
+        self.fractional_flow(p) * p.value([&self.alpha, &self.beta, &self.alpha_z][axis])
             - p.grad(0, axis) * p.value(&self.epsilon)
     }
 
     /// What the flux's divergence has too much where the velocity varies.
     #[inline(always)]
     fn source<T: Real>(&self, p: &Point<T>, _: usize) -> T {
-        if self.alpha.number().and(self.beta.number()).is_some() {
+        if self.alpha.number().and(self.beta.number()).and(self.alpha_z.number()).is_some() {
             return T::from(0.0);
         }
-        self.fractional_flow(p) * p.divergence([&self.alpha, &self.beta])
+        self.fractional_flow(p) * p.divergence([&self.alpha, &self.beta, &self.alpha_z])
     }
 }
 

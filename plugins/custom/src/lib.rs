@@ -59,6 +59,7 @@ struct Custom {
     mu: Text,
     flux_x: Text,
     flux_y: Text,
+    flux_z: Text,
     diffusion: Text,
     reaction: Text,
     a: Text,
@@ -67,8 +68,8 @@ struct Custom {
 
 impl Default for Custom {
     fn default() -> Self {
-        let [mu, flux_x, flux_y, diffusion, reaction, a] =
-            ["1", "0", "0", "0", "0", "1"].map(|text| Text::Formula(text.into()));
+        let [mu, flux_x, flux_y, flux_z, diffusion, reaction, a] =
+            ["1", "0", "0", "0", "0", "0", "1"].map(|text| Text::Formula(text.into()));
         let equations = Texts::Many(Vec::new());
         let fields = Texts::Many(vec!["u".into()]);
         let coefficients = coefficients::Named::new();
@@ -79,6 +80,7 @@ impl Default for Custom {
             mu,
             flux_x,
             flux_y,
+            flux_z,
             diffusion,
             reaction,
             a,
@@ -110,23 +112,22 @@ impl Factory for Custom {
         Without `equations`, the other keys give the terms of\n\
         a u_t + div flux - div(mu grad u_t) = div(diffusion grad u) + reaction";
     const CASE: &str = include_str!("../case.toml");
+    const WORKS_IN_3D: bool = true;
     const HELP: &[(&str, &str)] = &[
         ("equations", "one for each field, with derivatives such as u_xxt, dx(u^2) and lap(u_t)"),
         ("fields", "the names of the unknowns in `equations`"),
         ("coefficients", "tables, the mesh's z or formulas, under names that the other keys can use"),
-        ("mu", "a number or a formula in x, y; at least 0"),
-        ("flux_x", "a formula in u, x, y, t"),
-        ("flux_y", "a formula in u, x, y, t; ignored in 1D"),
-        ("diffusion", "a formula in u, x, y, t; at least 0"),
-        ("reaction", "a formula in u, x, y, t"),
-        ("a", "a number or a formula in x, y; positive"),
+        ("mu", "a number or a formula in x, y, z; at least 0"),
+        ("flux_x", "a formula in u, x, y, z, t"),
+        ("flux_y", "a formula in u, x, y, z, t; ignored in 1D"),
+        ("flux_z", "a formula in u, x, y, z, t; used only in 3D"),
+        ("diffusion", "a formula in u, x, y, z, t; at least 0"),
+        ("reaction", "a formula in u, x, y, z, t"),
+        ("a", "a number or a formula in x, y, z; positive"),
         ("conserves_energy", "declares that solutions keep the integral of a u^2 + mu |grad u|^2"),
     ];
 
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
-        if context.dim > 2 {
-            return Err(PluginError::new(format!("it is not defined in {}D", context.dim)));
-        }
         coefficients::check_names(&self.coefficients, self.fields.all(), context)?;
         if self.equations.all().is_empty() {
             self.build_from_terms(name, context)
@@ -160,7 +161,9 @@ impl Custom {
 
         let variables = [&["u", "t"], &place[..]].concat();
         let term = |key, text: &Text| text.parse(key, &variables, &constants).map(Term::new);
-        let fluxes = [("flux_x", &self.flux_x), ("flux_y", &self.flux_y)].into_iter().take(dim);
+        let fluxes = [("flux_x", &self.flux_x), ("flux_y", &self.flux_y), ("flux_z", &self.flux_z)]
+            .into_iter()
+            .take(dim);
         let fluxes = fluxes.map(|(key, text)| term(key, text)).collect::<Result<_, _>>()?;
         let (diffusion, reaction) = (term("diffusion", &self.diffusion)?, term("reaction", &self.reaction)?);
         let (a, mu) = (self.a.parse("a", &place, &constants)?, self.mu.parse("mu", &place, &constants)?);
@@ -188,11 +191,12 @@ impl Custom {
         Ok(Box::new(Reduced::new(name, &system, context)?))
     }
 
-    fn terms(&self) -> [(&'static str, &Text); 6] {
+    fn terms(&self) -> [(&'static str, &Text); 7] {
         [
             ("mu", &self.mu),
             ("flux_x", &self.flux_x),
             ("flux_y", &self.flux_y),
+            ("flux_z", &self.flux_z),
             ("diffusion", &self.diffusion),
             ("reaction", &self.reaction),
             ("a", &self.a),

@@ -11,6 +11,8 @@ struct Mrlw {
     delta: Coefficient,
     mu: Coefficient,
     power: i32,
+    alpha_z: Coefficient,
+    gamma_z: Coefficient,
 }
 
 impl Default for Mrlw {
@@ -22,6 +24,8 @@ impl Default for Mrlw {
             delta: 0.0.into(),
             mu: 1.0.into(),
             power: 2,
+            alpha_z: 0.0.into(),
+            gamma_z: 0.0.into(),
         }
     }
 }
@@ -36,8 +40,10 @@ impl Mrlw {
 
 impl Pde for Mrlw {
     const ABOUT: &str = "Modified regularised long wave equation\n\
-        u_t + alpha u_x + beta u_y + u^power (gamma u_x + delta u_y) - div(mu grad u_t) = 0";
+        u_t + alpha u_x + beta u_y + u^power (gamma u_x + delta u_y) - div(mu grad u_t) = 0\n\
+        In 3D the left side also has alpha_z u_z + gamma_z u^power u_z";
     const CASE: &str = include_str!("../case.toml");
+    const DIMENSIONS: &[usize] = &[1, 2, 3];
     const HELP: &[(&str, &str)] = &[
         ("alpha", "speed of long waves along x"),
         ("beta", "speed of long waves along y"),
@@ -45,6 +51,8 @@ impl Pde for Mrlw {
         ("delta", "nonlinearity along y"),
         ("mu", "dispersion, at least 0"),
         ("power", "a whole number from 1 to 64"),
+        ("alpha_z", "speed of long waves along z"),
+        ("gamma_z", "nonlinearity along z"),
     ];
 
     fn check(&self) -> Result<(), PluginError> {
@@ -58,18 +66,27 @@ impl Pde for Mrlw {
 
     #[inline(always)]
     fn flux<T: Real>(&self, p: &Point<T>, _: usize, axis: usize) -> T {
-        self.transport(p, p.value([&self.alpha, &self.beta][axis]), p.value([&self.gamma, &self.delta][axis]))
+        self.transport(
+            p,
+            p.value([&self.alpha, &self.beta, &self.alpha_z][axis]),
+            p.value([&self.gamma, &self.delta, &self.gamma_z][axis]),
+        )
     }
 
     /// What the flux's divergence has too much where the parameters vary.
     #[inline(always)]
     fn source<T: Real>(&self, p: &Point<T>, _: usize) -> T {
-        self.transport(p, p.divergence([&self.alpha, &self.beta]), p.divergence([&self.gamma, &self.delta]))
+        self.transport(
+            p,
+            p.divergence([&self.alpha, &self.beta, &self.alpha_z]),
+            p.divergence([&self.gamma, &self.delta, &self.gamma_z]),
+        )
     }
 
     fn invariants(&self, _: usize) -> Vec<Invariant> {
-        let is_uniform =
-            [self.alpha, self.beta, self.gamma, self.delta].iter().all(|speed| speed.number().is_some());
+        let is_uniform = [self.alpha, self.beta, self.alpha_z, self.gamma, self.delta, self.gamma_z]
+            .iter()
+            .all(|speed| speed.number().is_some());
         is_uniform.then(|| Invariant::conserved("energy")).into_iter().collect()
     }
 }

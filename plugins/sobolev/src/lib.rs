@@ -11,6 +11,8 @@ struct Sobolev {
     beta: Coefficient,
     gamma: Coefficient,
     delta: Coefficient,
+    alpha_z: Coefficient,
+    gamma_z: Coefficient,
 }
 
 impl Default for Sobolev {
@@ -22,14 +24,18 @@ impl Default for Sobolev {
             beta: 0.0.into(),
             gamma: 0.0.into(),
             delta: 0.0.into(),
+            alpha_z: 0.0.into(),
+            gamma_z: 0.0.into(),
         }
     }
 }
 
 impl Pde for Sobolev {
     const ABOUT: &str = "Sobolev (pseudo-parabolic, BBM-Burgers) equation\n\
-        u_t + alpha u_x + beta u_y + gamma u u_x + delta u u_y - div(mu grad u_t) = div(nu grad u)";
+        u_t + alpha u_x + beta u_y + gamma u u_x + delta u u_y - div(mu grad u_t) = div(nu grad u)\n\
+        In 3D the left side also has alpha_z u_z + gamma_z u u_z";
     const CASE: &str = include_str!("../case.toml");
+    const DIMENSIONS: &[usize] = &[1, 2, 3];
     const HELP: &[(&str, &str)] = &[
         ("mu", "dispersion, at least 0"),
         ("nu", "diffusion, at least 0"),
@@ -37,6 +43,8 @@ impl Pde for Sobolev {
         ("beta", "convection along y"),
         ("gamma", "nonlinear convection along x"),
         ("delta", "nonlinear convection along y"),
+        ("alpha_z", "convection along z"),
+        ("gamma_z", "nonlinear convection along z"),
     ];
 
     fn check(&self) -> Result<(), PluginError> {
@@ -50,8 +58,8 @@ impl Pde for Sobolev {
 
     #[inline(always)]
     fn flux<T: Real>(&self, p: &Point<T>, _: usize, axis: usize) -> T {
-        let nonlinearity = p.value([&self.gamma, &self.delta][axis]);
-        let speed = p.u(0) * (nonlinearity * 0.5) + p.value([&self.alpha, &self.beta][axis]);
+        let nonlinearity = p.value([&self.gamma, &self.delta, &self.gamma_z][axis]);
+        let speed = p.u(0) * (nonlinearity * 0.5) + p.value([&self.alpha, &self.beta, &self.alpha_z][axis]);
         p.u(0) * speed - p.grad(0, axis) * p.value(&self.nu)
     }
 
@@ -59,13 +67,14 @@ impl Pde for Sobolev {
     #[inline(always)]
     fn source<T: Real>(&self, p: &Point<T>, _: usize) -> T {
         p.u(0)
-            * (p.u(0) * (p.divergence([&self.gamma, &self.delta]) * 0.5)
-                + p.divergence([&self.alpha, &self.beta]))
+            * (p.u(0) * (p.divergence([&self.gamma, &self.delta, &self.gamma_z]) * 0.5)
+                + p.divergence([&self.alpha, &self.beta, &self.alpha_z]))
     }
 
     fn invariants(&self, _: usize) -> Vec<Invariant> {
-        let is_uniform =
-            [self.alpha, self.beta, self.gamma, self.delta].iter().all(|speed| speed.number().is_some());
+        let is_uniform = [self.alpha, self.beta, self.alpha_z, self.gamma, self.delta, self.gamma_z]
+            .iter()
+            .all(|speed| speed.number().is_some());
         if is_uniform && self.nu.number() == Some(0.0) {
             vec![Invariant::conserved("energy")]
         } else {

@@ -44,6 +44,8 @@ fn the_c_plugin_passes_its_checks_and_agrees_with_the_rust_one() {
             assert_near(&in_c, path, figure(&in_rust, path), 1e-7);
         }
     }
+    // It has not asked for a third axis.
+    scratch.undular("run soil --plugin plugins --set pde={name='bbm'}").exits(2).says(&["not defined in 3D"]);
     scratch
         .undular("run soliton --pde bbm --plugin plugins --set pde.mu=-2")
         .exits(2)

@@ -23,6 +23,8 @@ pub enum Group {
     Plugins,
     /// The RLW equation typed into the case against its plugin
     Typed,
+    /// Three dimensions, against NGSolve
+    Space,
     /// Large meshes, on all cores against one
     Scale,
 }
@@ -104,6 +106,7 @@ pub fn of(group: Group) -> Result<Vec<Contest>> {
         ],
         Group::Plugins => plugins()?,
         Group::Typed => typed(),
+        Group::Space => space(),
         Group::Scale => scale(),
     })
 }
@@ -185,6 +188,20 @@ fn compiled() -> Vec<Contest> {
     ]
 }
 
+/// Linear elements on both sides, and then each at its best.
+fn space() -> Vec<Contest> {
+    let against = |settings: &str, peer, error| {
+        contest(
+            "plane-wave-3d",
+            &format!("{settings} output.frames=1"),
+            Baseline::Peer(peer),
+            Accuracy::L2(error),
+            None,
+        )
+    };
+    vec![]
+}
+
 fn meshes() -> Vec<Contest> {
     let of_race = |race: Race| {
         contest(race.case, &race.moving(), Baseline::Settings(race.fixed()), race.accuracy, None)
@@ -230,5 +247,7 @@ fn scale() -> Vec<Contest> {
     let lines = [640, 6400, 64_000].map(|elements| sized("soliton", "time.max_step=1", elements));
     let planes = [6400, 25_600, 64_000, 250_000, 640_000]
         .map(|elements| sized("plane-waves-2d", "time.end=1 time.max_step=0.2", elements));
-    lines.into_iter().chain(planes).collect()
+    let solids = [6000, 25_000, 200_000, 800_000]
+        .map(|elements| sized("plane-wave-3d", "time.end=3 time.max_step=0.3", elements));
+    lines.into_iter().chain(planes).chain(solids).collect()
 }

@@ -64,7 +64,7 @@ class Samples:
     def _of_data_array(cls, array: Any, key: str) -> Self:
         names = tuple(TIME if name == "time" else name for name in array.dims)
         if not set(names) <= {*AXES, TIME} or any(name not in array.coords for name in array.dims):
-            raise ValueError(f"the dimensions must be among x, y and time, and have coordinates; they are {array.dims}")
+            raise ValueError(f"the dimensions must be among x, y, z and time, with coordinates; they are {array.dims}")
         return cls(key, real_array(array.values), tuple(real_array(array[name].values) for name in array.dims), names)
 
     def as_table(self) -> tuple[tuple[str, ...], Array] | None:

@@ -1,5 +1,6 @@
 """A result as an xarray Dataset on a regular grid."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,21 +21,23 @@ POINTS_PER_NODE = 4
 FEWEST_POINTS = 2000
 
 
-def to_dataset(result: "Result", x: ArrayLike | None, y: ArrayLike | None, times: Array) -> "xarray.Dataset":
+def to_dataset(result: "Result", axes: Sequence[ArrayLike | None], times: Array) -> "xarray.Dataset":
     """Sample the fields at some output times."""
     with needing("xarray", "to_xarray()"):
         import xarray
-    if y is not None and result.dim == 1:
-        raise InputError("y: this result has only x")
+    for name, given in zip(AXES[result.dim :], axes[result.dim :], strict=True):
+        if given is not None:
+            raise InputError(f"{name}: this result has only {' and '.join(AXES[: result.dim])}")
     low, high = result.nodes[0].min(axis=0), result.nodes[0].max(axis=0)
     point_count = max(POINTS_PER_NODE * result.nodes.shape[1], FEWEST_POINTS)
     spacing = (np.prod(high - low) / point_count) ** (1 / result.dim)
     grid = {
         AXES[axis]: _positions(AXES[axis], given, low[axis], high[axis], spacing)
-        for axis, given in enumerate((x, y)[: result.dim])
+        for axis, given in enumerate(axes[: result.dim])
     }
-    # meshgrid puts y first, which is how xarray's plots expect it.
-    values = result.at(np.stack(np.meshgrid(*grid.values()), axis=-1).reshape(-1, result.dim), times)
+    # x runs fastest, which is how xarray's plots expect it.
+    points = np.stack(np.meshgrid(*reversed(grid.values()), indexing="ij")[::-1], axis=-1)
+    values = result.at(points.reshape(-1, result.dim), times)
     dimensions = {"time": times, **dict(reversed(grid.items()))}
     shape = [len(positions) for positions in dimensions.values()]
     variables: dict[str, Any] = {name: (list(dimensions), field.reshape(shape)) for name, field in values.items()}

@@ -7,7 +7,7 @@ from typing import Any, TypeGuard
 from numpy.typing import ArrayLike
 
 from ._running import run
-from ._types import Data, Number, PathLike, real_array
+from ._types import AXES, Data, Number, PathLike, real_array
 from .errors import refusal
 from .result import Result
 
@@ -23,6 +23,7 @@ def solve(
     end: Number,
     x: Sequence[Number] | None = None,
     y: Sequence[Number] | None = None,
+    z: Sequence[Number] | None = None,
     periodic: bool | str | Sequence[str] = False,
     mesh: PathLike | None = None,
     initial: Data | None = None,
@@ -51,12 +52,13 @@ def solve(
     and the exceptions are those of `run`.
 
     Args:
-        equation: One equation, or one for each field. A suffix of the letters x, y and t differentiates a field.
+        equation: One equation, or one for each field. A suffix of the letters x, y, z and t differentiates a field.
         end: The run goes from t = 0 to here.
         x: The domain's range, such as `(-40, 80)`.
         y: Its range in the second dimension.
+        z: Its range in the third.
         periodic: True, or the axes that wrap round.
-        mesh: A Gmsh file, in place of `x` and `y`.
+        mesh: A Gmsh file, in place of `x`, `y` and `z`.
         initial: The values at t = 0. An equation with u_tt takes `{"u": ..., "u_t": ...}`.
         boundary: The value on all sides, a condition such as `{"neumann": 0}`, or a dict of those by side. Sides
             that have none follow `exact`, or else keep their initial values.
@@ -67,8 +69,8 @@ def solve(
         invariants: Integrals to follow, as integrands by name, such as `{"energy": "u^2 + u_x^2"}`.
         accuracy: Refine until the estimated relative L2 error is this small. It is 1e-3 unless `elements` or
             `mesh` is given.
-        elements: The number of intervals or triangles.
-        degree: That of the elements, from 1 to 8.
+        elements: The number of intervals, triangles or tetrahedra.
+        degree: That of the elements, from 1 to 8, or to 3 in 3D.
         times: The output times, beside 0 and `end`.
         frames: Or the number of equal intervals between them, by default 20.
         probes: Points at which the solution is kept at every step.
@@ -80,20 +82,20 @@ def solve(
         fields = _find_fields(equations, initial, constants or {})
     names = [fields] if isinstance(fields, str) else list(fields)
     if periodic is True:
-        periodic = ["x"] if y is None else ["x", "y"]
+        periodic = [axis for axis, extent in zip(AXES, (x, y, z), strict=True) if axis == "x" or extent is not None]
     wrapped = list(periodic) if periodic else None
     case = {
         "pde": {"name": "custom", "equations": equations, "fields": names},
         "constants": constants,
         "invariants": invariants,
-        "domain": {"x": x, "y": y, "periodic": wrapped, "file": mesh, "elements": elements},
+        "domain": {"x": x, "y": y, "z": z, "periodic": wrapped, "file": mesh, "elements": elements},
         "initial": _by_field("initial", initial, names),
         "boundary": _by_side(boundary, names),
         "source": _by_field("source", source, names),
         "exact": _by_field("exact", exact, names),
         "time": {"end": end},
         "method": {"degree": degree},
-        "output": {"times": times, "frames": frames, "probes": _points(probes, is_plane=y is not None)},
+        "output": {"times": times, "frames": frames, "probes": _points(probes, is_line=y is None)},
     }
     given = {table: keys for table, keys in case.items() if keys is not None}
     return run(given, set=set, accuracy=accuracy, out=out, force=force, threads=threads, progress=progress)
@@ -136,13 +138,13 @@ def _by_side(boundary: object, fields: list[str]) -> dict[str, object] | None:
     if boundary is None:
         return None
     # A condition may be on a second derivative too, such as u_xx.
-    of_fields = {key for name in fields for key in (name, f"{name}_xx", f"{name}_yy", f"lap_{name}")}
+    of_fields = {key for name in fields for key in (name, f"{name}_xx", f"{name}_yy", f"{name}_zz", f"lap_{name}")}
     sides = boundary if _is_by_name(boundary) and not boundary.keys() <= of_fields else {"default": boundary}
     return {side: given if _is_by_name(given) else dict.fromkeys(fields, given) for side, given in sides.items()}
 
 
-def _points(probes: object, is_plane: bool) -> object:
-    """Return the probes as a list of points. A flat array is several points on a line, or one in the plane."""
+def _points(probes: object, is_line: bool) -> object:
+    """Return the probes as a list of points. A flat array is several points on a line, or else one point."""
     try:
         points = real_array(probes)
     except ValueError:
@@ -150,4 +152,4 @@ def _points(probes: object, is_plane: bool) -> object:
         return probes
     if points.ndim > 1 or points.size == 0:
         return points
-    return points.reshape((1, -1) if is_plane else (-1, 1))
+    return points.reshape((-1, 1) if is_line else (1, -1))

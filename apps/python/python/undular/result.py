@@ -74,7 +74,7 @@ class Result:
         """Return each field at some points, from the elements' own polynomials. Outside the domain it is NaN.
 
         Args:
-            points: In 1D, an array of x. In 2D, an array whose last index has x and y.
+            points: In 1D, an array of x. Otherwise an array whose last index has x and y, and in 3D z.
             time: One of `times`, by default the last. A list of them adds a first index to the values.
 
         Raises:
@@ -95,35 +95,48 @@ class Result:
         return {name: field.reshape(shape) for name, field in zip(self.fields, values, strict=True)}
 
     def to_xarray(
-        self, x: ArrayLike | None = None, y: ArrayLike | None = None, *, time: ArrayLike | None = None
+        self,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
+        z: ArrayLike | None = None,
+        *,
+        time: ArrayLike | None = None,
     ) -> "xarray.Dataset":
-        """Return the fields on a regular grid, as `[time, x]` or `[time, y, x]`, with the probes and invariants.
+        """Return the fields on a regular grid, as `[time, z, y, x]` with the axes that there are, and the probes and invariants.
 
         Args:
             x: The number of points along x, or their positions. By default the grid is finer than a uniform mesh
                 with as many nodes. A front on a moving mesh may be thinner still.
             y: The same along y.
+            z: The same along z.
             time: Some of `times`, by default all.
         """
         times = self.times if time is None else self.times[self._outputs(time).ravel()]
-        return _regridding.to_dataset(self, x, y, times)
+        return _regridding.to_dataset(self, (x, y, z), times)
 
     def plot(
-        self, field: str | None = None, time: ArrayLike | None = None, *, ax: "Axes | None" = None, **style: Any
+        self,
+        field: str | None = None,
+        time: ArrayLike | None = None,
+        *,
+        plane: tuple[str, float] | None = None,
+        ax: "Axes | None" = None,
+        **style: Any,
     ) -> "Axes":
-        """Draw a field with matplotlib, as curves in 1D and as colours in 2D, and return the axes.
+        """Draw a field with matplotlib, as curves in 1D and otherwise as colours, and return the axes.
 
         Args:
             field: Its name, by default the first field's.
-            time: One of `times`, or in 1D several. By default up to five in 1D, and the last in 2D.
+            time: One of `times`, or in 1D several. By default up to five in 1D, and otherwise the last.
+            plane: In 3D, the slice to show, such as `("y", 0.5)`. By default the one across z through the middle.
             ax: Where to draw, by default in a new figure.
-            style: Further arguments of matplotlib's `plot` in 1D, or `tripcolor` in 2D.
+            style: Further arguments of matplotlib's `plot` in 1D, `tripcolor` in 2D, or `pcolormesh` in 3D.
         """
         name = next(iter(self.fields)) if field is None else field
         if name not in self.fields:
             raise InputError(f"unknown field {name!r}; the fields are {', '.join(self.fields)}")
         outputs = self._shown_outputs() if time is None else self._outputs(time).ravel().tolist()
-        return _plotting.draw(self, name, outputs, ax, style)
+        return _plotting.draw(self, name, outputs, plane, ax, style)
 
     def __repr__(self) -> str:
         return f"<undular.Result: {_notebook.headline(self.summary)}>"

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use undular_io::gmsh::{self, AnyMesh, Import};
+use undular_io::gmsh::{self, MeshFile, Simplices};
 use undular_io::limits;
 use undular_io::samples::{ColumnOverview, Overview};
 use undular_io::text::{self, ContentError, excerpt};
@@ -52,10 +52,12 @@ fn describe_table(bytes: &[u8]) -> Result<String, ContentError> {
 }
 
 fn describe_mesh(bytes: &[u8]) -> Result<String, ContentError> {
-    let import = gmsh::parse(bytes)?.with_conditions(&[])?;
+    let import = gmsh::read(bytes)?.with_conditions(&[])?;
     Ok(match &import.mesh {
-        AnyMesh::Line(mesh) => mesh_page(mesh, &import),
-        AnyMesh::Plane(mesh) => mesh_page(mesh, &import),
+        Simplices::Line(mesh) => mesh_page(mesh, &import),
+        Simplices::Plane(mesh) => mesh_page(mesh, &import),
+        Simplices::Space(mesh) => mesh_page(mesh, &import),
+        _ => "a Gmsh mesh of a kind that is not known".to_owned(),
     })
 }
 
@@ -65,8 +67,9 @@ fn span(values: impl IntoIterator<Item = f64>, show: fn(f64) -> String) -> Strin
     if low == high { low } else { format!("{low} to {high}") }
 }
 
-fn mesh_page<const D: usize>(mesh: &Mesh<D>, import: &Import) -> String {
-    let [elements, measure] = if D == 1 { ["intervals", "length"] } else { ["triangles", "area"] };
+fn mesh_page<const D: usize>(mesh: &Mesh<D>, import: &MeshFile) -> String {
+    let [elements, measure] =
+        [["intervals", "length"], ["triangles", "area"], ["tetrahedra", "volume"]][D - 1];
     let title =
         format!("a Gmsh mesh of {} {elements} and {} vertices", mesh.element_count(), mesh.vertices().len());
     let mut figures = Vec::new();
@@ -86,7 +89,7 @@ fn mesh_page<const D: usize>(mesh: &Mesh<D>, import: &Import) -> String {
 }
 
 /// A row for each name that a case can use under `[boundary]`.
-fn labels<const D: usize>(mesh: &Mesh<D>, import: &Import) -> Vec<Vec<String>> {
+fn labels<const D: usize>(mesh: &Mesh<D>, import: &MeshFile) -> Vec<Vec<String>> {
     let row = |name: &str, facets: Vec<&Facet>, is_inside: bool| {
         let length =
             facets.iter().fold(0.0, |sum, facet| sum + mesh.simplex(facet.element).facet(facet.corner).1);
@@ -102,7 +105,9 @@ fn labels<const D: usize>(mesh: &Mesh<D>, import: &Import) -> Vec<Vec<String>> {
         let length = if D > 1 { number(length) } else { String::new() };
         vec![excerpt(name), facets.len().to_string(), length, remarks.join("; ")]
     };
-    let header = if D > 1 { ["label", "boundary edges", "length"] } else { ["label", "ends", ""] };
+    let header =
+        [["label", "ends", ""], ["label", "boundary edges", "length"], ["label", "boundary faces", "area"]]
+            [D - 1];
     let mut rows = vec![header.map(String::from).to_vec()];
     for group in &import.groups {
         let facets = mesh.facets().iter().filter(|facet| group.labels.contains(&facet.label));

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use undular_io::limits::CSV_BYTES;
-use undular_io::results::{Pictures, Reader};
-use undular_io::{samples, text};
-use undular_plot::{Figure, PlotError, run as pictures};
+use undular_io::results::{Frame, Pictures, Reader};
+use undular_io::{AXES, samples, text};
+use undular_plot::{Figure, PlotError, Slice, run as pictures};
 use undular_run::RunError;
 
 use crate::console;
@@ -16,6 +16,8 @@ use crate::error::AppError;
 const MAX_TIMES: usize = 24;
 /// And one has a panel for each gauge.
 const MAX_GAUGES: usize = 48;
+/// A figure has a column of panels for each slice.
+const MAX_SLICES: usize = 6;
 const ANIMATION: &str = "animation.gif";
 
 #[derive(Debug, clap::Args)]
@@ -31,6 +33,9 @@ pub struct Args {
     /// Show the stored states nearest to these times [default: five over the run]
     #[arg(long, value_delimiter = ',', value_name = "T1,T2,...", allow_negative_numbers = true)]
     times: Vec<f64>,
+    /// Show a run in 3D on these planes [default: one across each axis, through the middle]
+    #[arg(long, value_delimiter = ',', value_name = "x=X,z=Z,...")]
+    slice: Vec<String>,
     /// Leave out animation.gif, which takes the longest
     #[arg(long)]
     no_animation: bool,
@@ -81,9 +86,10 @@ impl From<PlotError> for AppError {
 pub fn run(args: &Args) -> Result<(), AppError> {
     let mut reader = Reader::open(&args.dir).map_err(PlotError::from)?;
     let states = chosen_states(&reader, &args.times)?;
+    let slices = chosen_slices(&reader.frame(0).map_err(PlotError::from)?, &args.slice)?;
     let gauges = args.measured.as_deref().map(|table| gauges(args, table, &reader)).transpose()?;
     let mut folder = Pictures::open(&args.dir, args.out.as_deref()).map_err(RunError::from)?;
-    let mut figures = pictures::figures(&mut reader, &states)?;
+    let mut figures = pictures::figures_on(&mut reader, &states, &slices)?;
     figures.extend(gauges.map(|figure| ("gauges".to_owned(), figure)));
     let mut stills = Vec::new();
     for (stem, figure) in &figures {
@@ -106,7 +112,7 @@ pub fn run(args: &Args) -> Result<(), AppError> {
     for (name, figure) in &stills {
         draw(name, &mut |path| figure.save(path))?;
     }
-    animation.map_or(Ok(()), |name| draw(name, &mut |path| pictures::animate(&mut reader, path)))
+    animation.map_or(Ok(()), |name| draw(name, &mut |path| pictures::animate_on(&mut reader, path, &slices)))
 }
 
 /// The run's probes against a table of measurements.
@@ -132,6 +138,31 @@ fn gauges(args: &Args, table: &Path, reader: &Reader) -> Result<Figure, AppError
         *value = args.scale * *value + args.offset;
     }
     Ok(pictures::gauges(&reader.history().map_err(PlotError::from)?, reader.layout(), &measured))
+}
+
+fn chosen_slices(frame: &Frame, planes: &[String]) -> Result<Vec<Slice>, AppError> {
+    let refusal = |problem: String| AppError::Input(format!("--slice {problem}"));
+    match planes.len() {
+        0 => return Ok(Slice::through_middle(frame)),
+        _ if frame.dim < 3 => {
+            return Err(refusal(format!("is for runs in 3D, and this one is in {}D", frame.dim)));
+        }
+        count if count > MAX_SLICES => {
+            return Err(refusal(format!("takes at most {MAX_SLICES} planes, not {count}")));
+        }
+        _ => {}
+    }
+    let slice = |plane: &String| {
+        let parts = plane
+            .split_once('=')
+            .and_then(|(axis, position)| Some((axis.trim(), position.trim().parse().ok()?)));
+        let (axis, position) = parts
+            .filter(|(axis, _)| AXES.contains(axis))
+            .ok_or_else(|| refusal(format!("{plane}: expected an axis and a number, such as z=0.5")))?;
+        Slice::new(frame, axis, position)
+            .ok_or_else(|| refusal(format!("{plane}: this plane misses the domain")))
+    };
+    planes.iter().map(slice).collect()
 }
 
 fn chosen_states(reader: &Reader, times: &[f64]) -> Result<Vec<usize>, AppError> {

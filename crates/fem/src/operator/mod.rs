@@ -86,7 +86,10 @@ impl<const D: usize> Operator<D> {
     pub fn pattern(&self) -> Pattern {
         let elements = 0..self.map.space.element_count();
         let indices = elements.flat_map(|element| self.map.of_element(element));
-        Pattern::new(self.unknowns(), self.model.block_size, indices.map(Some))
+        let pattern = Pattern::new(self.unknowns(), self.model.block_size, indices.map(Some));
+        // The conservative scheme's jumps are not at the nodes.
+        let has_jumps = self.model.scheme == Scheme::Conservative;
+        pattern.by_field(if has_jumps { 1 } else { self.model.block_size / self.model.nodes })
     }
 
     /// The same with only the rows and columns of the constraints.
@@ -108,6 +111,7 @@ impl<const D: usize> Operator<D> {
             count * self.model.nodes,
             (0..space.element_count()).flat_map(of_element),
         )
+        .by_field(count.max(1))
     }
 
     /// The mesh at the start of the interval, and the velocities of its vertices, if they move.

@@ -2,14 +2,15 @@
 
 #![no_main]
 
-use undular_io::gmsh::{AnyMesh, parse};
+use undular_io::gmsh::{Simplices, read};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(import) = parse(bytes) else { return };
+    let Ok(import) = read(bytes) else { return };
     let names: Vec<&str> = import.groups.iter().step_by(2).map(|group| group.name.as_str()).collect();
     match import.with_conditions(&names).map(|import| import.mesh) {
-        Ok(AnyMesh::Line(mesh)) => assert!(mesh.min_volume() > 0.0),
-        Ok(AnyMesh::Plane(mesh)) => assert!(mesh.min_volume() > 0.0),
-        Err(_) => {}
+        Ok(Simplices::Line(mesh)) => assert!(mesh.min_volume() > 0.0),
+        Ok(Simplices::Plane(mesh)) => assert!(mesh.min_volume() > 0.0),
+        Ok(Simplices::Space(mesh)) => assert!(mesh.min_volume() > 0.0),
+        _ => {}
     }
 });

@@ -13,7 +13,7 @@ const ALTERNATIVES: [(&str, &str, &[&str]); 6] = [
     ("wave_maker", "y", &["x"]),
     ("output", "times", &["frames"]),
     ("output", "frames", &["times"]),
-    ("domain", "file", &["x", "y", "elements", "periodic", "focus_x", "focus_y"]),
+    ("domain", "file", &["x", "y", "z", "elements", "periodic", "focus_x", "focus_y", "focus_z"]),
 ];
 /// The most parts in a dotted key. No key of a case has more than four.
 const KEY_PARTS: usize = 16;

@@ -19,7 +19,8 @@ pub(super) const TOP: &[&str] = &[
     "method",
     "output",
 ];
-pub(super) const DOMAIN: &[&str] = &["x", "y", "elements", "periodic", "focus_x", "focus_y", "file"];
+pub(super) const DOMAIN: &[&str] =
+    &["x", "y", "z", "elements", "periodic", "focus_x", "focus_y", "focus_z", "file"];
 pub(super) const TIME: &[&str] = &["end", "rtol", "atol", "max_step"];
 pub(super) const METHOD: &[&str] = &[
     "accuracy",

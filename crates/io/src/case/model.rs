@@ -24,7 +24,9 @@ pub struct Case {
     pub constants: Constants,
     /// `[domain]`.
     pub domain: Domain,
-    /// `domain.focus_x` and `domain.focus_y`: for each axis of a box, the stretch that gets most of the elements.
+    /// Whether a box wraps round along z.
+    pub periodic_z: bool,
+    /// `domain.focus_x` and so on: for each axis of a box, the stretch that gets most of the elements.
     pub focus: Vec<Option<[f64; 2]>>,
     /// `[initial]`, by field.
     pub initial: BTreeMap<String, Data>,
@@ -56,13 +58,13 @@ pub struct Case {
 /// Where the equation holds.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Domain {
-    /// An interval or a rectangle.
+    /// An interval, a rectangle or a cuboid.
     Box {
         /// The extent along each axis.
         extents: Vec<[f64; 2]>,
         /// The number of elements wanted.
         elements: usize,
-        /// Whether x and y wrap round.
+        /// Whether x and y wrap round. For z, see [`Case::periodic_z`].
         periodic: [bool; 2],
     },
     /// The path of a Gmsh file, as written.

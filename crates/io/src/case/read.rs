@@ -14,15 +14,15 @@ use super::model::{
 };
 use super::table::{self, Over};
 use super::{constants, varying};
-use crate::limits;
 use crate::results::Format;
 use crate::samples::Selection;
+use crate::{AXES, limits};
 
 const DEFAULT_FRAMES: usize = 20;
 /// A case that gives no size is solved to this relative error, which is about what a plot can show.
 const DEFAULT_ACCURACY: f64 = 1e-3;
-/// Its search starts from a size that is usual for degree 1, in 1D and in 2D.
-const USUAL_ELEMENTS: [usize; 2] = [200, 1600];
+/// Its search starts from a size that is usual for degree 1, in each dimension.
+const USUAL_ELEMENTS: [usize; 3] = [200, 1600, 24_000];
 /// A focus is at least this fraction of its axis, so that its vertices differ by more than round-off.
 const NARROWEST_FOCUS: f64 = 1e-9;
 
@@ -57,12 +57,12 @@ impl Document {
     ) -> Result<Case, CaseError> {
         let top = self.top()?;
         let pde = top.section("pde")?;
-        let coefficients = varying::Coefficients::find(&pde, numeric, may_vary);
+        let coefficients = varying::Coefficients::find(&pde, &top.section("constants")?, numeric, may_vary);
         let names: Vec<&str> = coefficients.varying.iter().map(|(name, _)| name.as_str()).collect();
         let (constants, mut parameters) =
             constants::resolve(&top.section("constants")?, &pde, numeric, &names)?;
         coefficients.resolve_groups(&mut parameters, &constants)?;
-        let domain = domain(&top.section("domain")?.only(DOMAIN)?, &constants)?;
+        let (domain, periodic_z) = domain(&top.section("domain")?.only(DOMAIN)?, &constants)?;
         let has_size = ["elements", "file"]
             .iter()
             .any(|key| top.section("domain").is_ok_and(|domain| domain.get(key).is_some()));
@@ -79,6 +79,7 @@ impl Document {
                 .collect::<Result<_, CaseError>>()?,
             focus: focus(&top.section("domain")?, &domain, &constants)?,
             domain,
+            periodic_z,
             initial: by_name(&top.section("initial")?, |field, entry| {
                 reader.data(&entry.key, field, entry, Over::Space)
             })?,
@@ -113,12 +114,13 @@ fn by_name<T>(
     section.entries().map(|(name, entry)| Ok((name.to_owned(), read(name, &entry)?))).collect()
 }
 
-fn domain(section: &Section<'_>, constants: &Constants) -> Result<Domain, CaseError> {
+/// The domain, and whether z is periodic.
+fn domain(section: &Section<'_>, constants: &Constants) -> Result<(Domain, bool), CaseError> {
     if let Some(file) = section.get("file") {
         if let Some((_, other)) = section.entries().find(|&(name, _)| name != "file") {
             return Err(other.error("does not go with domain.file, which gives the whole mesh; remove one"));
         }
-        return Ok(Domain::File(file.text("the path of a Gmsh file")?.to_owned()));
+        return Ok((Domain::File(file.text("the path of a Gmsh file")?.to_owned()), false));
     }
     let extent = |entry: &Entry<'_>| match entry.numbers("[0, 100]", constants)?[..] {
         [low, high] if low < high && (high - low).is_finite() => Ok([low, high]),
@@ -126,14 +128,18 @@ fn domain(section: &Section<'_>, constants: &Constants) -> Result<Domain, CaseEr
     };
     let mut extents = vec![extent(&section.require("x", "[0, 100]")?)?];
     extents.extend(section.optional("y", extent)?);
+    match section.get("z") {
+        Some(z) if extents.len() < 2 => return Err(z.error("needs domain.y")),
+        z => extents.extend(z.as_ref().map(extent).transpose()?),
+    }
     let most = limits::elements(extents.len(), 1, 1);
     let elements = section.optional("elements", |entry| entry.count(1..=most, constants))?;
     let elements = elements.unwrap_or(USUAL_ELEMENTS[extents.len() - 1]);
-    let mut periodic = [false; 2];
-    for axis in section.optional("periodic", |entry| entry.items("[\"x\"]"))?.unwrap_or_default() {
-        periodic[usize::from(axis.choice(&["x", "y"][..extents.len()])? == "y")] = true;
-    }
-    Ok(Domain::Box { extents, elements, periodic })
+    let wrapped = section.optional("periodic", |entry| entry.items("[\"x\"]"))?.unwrap_or_default();
+    let wrapped =
+        wrapped.iter().map(|axis| axis.choice(&AXES[..extents.len()])).collect::<Result<Vec<_>, _>>()?;
+    let [x, y, z] = AXES.map(|axis| wrapped.contains(&axis));
+    Ok((Domain::Box { extents, elements, periodic: [x, y] }, z))
 }
 
 fn focus(
@@ -142,8 +148,10 @@ fn focus(
     constants: &Constants,
 ) -> Result<Vec<Option<[f64; 2]>>, CaseError> {
     let Domain::Box { extents, .. } = domain else { return Ok(Vec::new()) };
-    if let Some(entry) = section.get("focus_y").filter(|_| extents.len() < 2) {
-        return Err(entry.error("needs domain.y"));
+    for axis in &AXES[extents.len()..] {
+        section.optional(&format!("focus_{axis}"), |entry| {
+            Err::<(), _>(entry.error(format!("needs domain.{axis}")))
+        })?;
     }
     let of_axis = |(&[start, end], key): (&[f64; 2], &str)| {
         section.optional(key, |entry| match entry.numbers("[30, 50]", constants)?[..] {
@@ -156,7 +164,7 @@ fn focus(
             }
         })
     };
-    extents.iter().zip(["focus_x", "focus_y"]).map(of_axis).collect()
+    extents.iter().zip(["focus_x", "focus_y", "focus_z"]).map(of_axis).collect()
 }
 
 fn formula(entry: &Entry<'_>) -> Result<Data, CaseError> {

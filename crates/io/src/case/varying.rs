@@ -9,6 +9,8 @@ use super::model::Varying;
 
 /// The entries of `[pde]` that are read here, and not by the equation.
 pub(super) struct Coefficients<'a> {
+    /// The names that make a formula vary.
+    variables: &'static [&'static str],
     /// Those that vary, by their dotted keys within `[pde]`.
     pub varying: Vec<(String, Entry<'a>)>,
     /// The parameters that hold coefficients under names of the case's choosing.
@@ -17,8 +19,17 @@ pub(super) struct Coefficients<'a> {
 
 impl<'a> Coefficients<'a> {
     /// A parameter that is not `numeric` reads its own formulas, so only a table is taken from it.
-    pub fn find(pde: &Section<'a>, numeric: &[(&str, f64)], may_vary: &[&str]) -> Self {
-        let mut found = Self { varying: Vec::new(), groups: Vec::new() };
+    pub fn find(
+        pde: &Section<'a>,
+        constants: &Section<'_>,
+        numeric: &[(&str, f64)],
+        may_vary: &[&str],
+    ) -> Self {
+        // Outside 3D, z may be a constant.
+        let has_z = constants.get("z").is_none() && numeric.iter().all(|(name, _)| *name != "z");
+        let variables = &["t", "x", "y", "z"][..if has_z { 4 } else { 3 }];
+        let varies = |entry: &Entry<'_>| varies(entry, variables);
+        let mut found = Self { variables, varying: Vec::new(), groups: Vec::new() };
         for (name, entry) in pde.entries().filter(|(name, entry)| may_vary.contains(name) && varies(entry)) {
             let is_source = |table: &Section<'_>| ["file", "mesh"].iter().any(|key| table.get(key).is_some());
             match (numeric.iter().any(|(known, _)| *known == name), entry.section()) {
@@ -37,7 +48,7 @@ impl<'a> Coefficients<'a> {
     /// Leaves in each group of `parameters` only the members that do not vary, as numbers.
     pub fn resolve_groups(&self, parameters: &mut Table, constants: &Constants) -> Result<(), CaseError> {
         for (name, group) in &self.groups {
-            let uniform = group.entries().filter(|(_, member)| !varies(member));
+            let uniform = group.entries().filter(|(_, member)| !varies(member, self.variables));
             let numbers = uniform.map(|(own, member)| Ok((own.to_owned(), member.number(constants)?.into())));
             parameters.insert((*name).to_owned(), numbers.collect::<Result<Table, CaseError>>()?.into());
         }
@@ -46,14 +57,14 @@ impl<'a> Coefficients<'a> {
 }
 
 /// Whether a parameter's value is anything but a number or a formula of constants.
-fn varies(entry: &Entry<'_>) -> bool {
+fn varies(entry: &Entry<'_>, variables: &[&str]) -> bool {
     match entry.value {
         Value::Table(_) => true,
         // No formula starts as the text does that stands for a program's function.
         Value::String(text) => {
             let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
             let mut names = words.map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()));
-            text.starts_with('<') || names.any(|name| ["x", "y", "t"].contains(&name))
+            text.starts_with('<') || names.any(|name| variables.contains(&name))
         }
         _ => false,
     }

@@ -11,10 +11,10 @@ pub(super) struct Contents {
     /// By dimension and physical tag.
     pub names: BTreeMap<(i32, u32), String>,
     pub nodes: Vec<(u64, [f64; 3])>,
-    /// Node tags of the points, lines and triangles.
-    pub elements: [Vec<u64>; 3],
-    /// For points and lines: the element's position, and a physical group that it is in.
-    pub memberships: [Vec<(usize, u32)>; 2],
+    /// Node tags of the points, lines, triangles and tetrahedra.
+    pub elements: [Vec<u64>; 4],
+    /// For all but tetrahedra: the element's position, and a physical group that it is in.
+    pub memberships: [Vec<(usize, u32)>; 3],
     pub links: Vec<Link>,
 }
 
@@ -67,18 +67,21 @@ fn dimension(kind: i32) -> Result<usize, ContentError> {
         15 => return Ok(0),
         1 => return Ok(1),
         2 => return Ok(2),
+        4 => return Ok(3),
         3 | 10 | 16 | 36..=41 | 47..=51 => {
             "the mesh has quadrilaterals; remove Recombine (set Mesh.RecombineAll = 0) to get triangles"
                 .into()
         }
-        8 | 9 | 20..=28 | 42..=46 | 62..=66 => {
+        8 | 9 | 11 | 20..=33 | 42..=46 | 62..=66 | 71..=75 => {
             "the mesh has curved elements; save it with -order 1, and set method.degree for a higher order"
                 .into()
         }
-        4..=7 | 11..=14 | 17..=19 | 29..=33 | 92 | 93 => {
-            "the mesh is three-dimensional; mesh a surface in the xy plane with `gmsh -2`".into()
+        5..=7 | 12..=14 | 17..=19 | 92 | 93 => {
+            "the mesh has hexahedra, prisms or pyramids; remove Recombine to get tetrahedra".into()
         }
-        _ => format!("elements of type {kind} are not read; save first-order triangles (`gmsh -2 -order 1`)"),
+        _ => format!(
+            "elements of type {kind} are not read; save first-order triangles or tetrahedra (-order 1)"
+        ),
     };
     Err(ContentError::new(problem))
 }

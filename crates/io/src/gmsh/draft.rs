@@ -113,7 +113,7 @@ fn check_points<const D: usize>(points: &[[f64; 3]]) -> Result<(), ContentError>
 fn without_repeats<const D: usize>(elements: &[usize]) -> Vec<usize> {
     let mut seen = HashSet::new();
     let is_new = |element: &&[usize]| {
-        let mut key = [0; 3];
+        let mut key = [0; 4];
         key[..=D].copy_from_slice(element);
         seen.insert(sorted(key))
     };

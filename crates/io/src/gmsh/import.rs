@@ -12,21 +12,35 @@ use super::{cut, links, seams};
 use crate::overlay;
 use crate::text::{ContentError, excerpt};
 
-/// A mesh of either dimension.
+/// A mesh of any dimension.
 #[derive(Clone)]
-pub enum AnyMesh {
+#[non_exhaustive]
+pub enum Simplices {
     /// Intervals on the x axis.
     Line(Mesh<1>),
     /// Triangles in the xy plane.
     Plane(Mesh<2>),
+    /// Tetrahedra.
+    Space(Mesh<3>),
+}
+
+impl Simplices {
+    /// The number of dimensions.
+    pub fn dim(&self) -> usize {
+        match self {
+            Self::Line(_) => 1,
+            Self::Plane(_) => 2,
+            Self::Space(_) => 3,
+        }
+    }
 }
 
 /// What a Gmsh file describes.
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct Import {
+pub struct MeshFile {
     /// The mesh. It has one boundary label for each combination of groups that occurs.
-    pub mesh: AnyMesh,
+    pub mesh: Simplices,
     /// The z of each vertex, in which a file may store the sea bed.
     pub z: Vec<f64>,
     /// The groups, in the order of their numbers.
@@ -36,11 +50,11 @@ pub struct Import {
     contents: Arc<Contents>,
     /// The warning about parts that touch or overlap. It is found before any cut, whose sides touch too.
     seam: Option<String>,
-    /// The midpoint and the group of each line that is no side of an element.
+    /// The midpoint and the group of each line or triangle that is no side of an element.
     strays: Vec<([f64; 3], u32)>,
 }
 
-impl Import {
+impl MeshFile {
     pub(super) fn new(mut contents: Contents) -> Result<Self, ContentError> {
         contents.nodes.sort_unstable_by_key(|&(tag, _)| tag);
         if let Some(pair) = contents.nodes.windows(2).find(|pair| pair[0].0 == pair[1].0) {
@@ -48,8 +62,9 @@ impl Import {
         }
         let mut import = Self::build(Arc::new(contents), None)?;
         import.seam = match &import.mesh {
-            AnyMesh::Line(mesh) => seams::on_line(mesh),
-            AnyMesh::Plane(mesh) => seams::in_plane(mesh),
+            Simplices::Line(mesh) => seams::on_line(mesh),
+            Simplices::Plane(mesh) => seams::in_plane(mesh),
+            Simplices::Space(mesh) => seams::in_space(mesh),
         };
         import.warnings.extend(import.seam.clone());
         Ok(import)
@@ -71,21 +86,20 @@ impl Import {
         Ok(import)
     }
 
-    /// Refuses a condition on a curve that crosses the elements. One outside the domain does no harm.
+    /// Refuses a condition on a curve or a surface that crosses the elements. One outside the domain does no harm.
     fn check_embedded(&self, names: &[&str]) -> Result<(), ContentError> {
-        let name =
-            |tag: u32| self.contents.group_name(usize::from(matches!(self.mesh, AnyMesh::Plane(_))), tag);
+        let name = |tag: u32| self.contents.group_name(self.mesh.dim() - 1, tag);
         let strays: Vec<_> =
             self.strays.iter().filter(|&&(_, tag)| names.contains(&name(tag).as_str())).collect();
         let (inside, fix) = match &self.mesh {
-            AnyMesh::Line(mesh) => {
+            Simplices::Line(mesh) => {
                 let [[low, high]] = mesh.bounds();
                 (
                     strays.iter().position(|([x, ..], _)| (low..=high).contains(x)),
                     "end two lines at its point",
                 )
             }
-            AnyMesh::Plane(mesh) => {
+            Simplices::Plane(mesh) => {
                 let points: Vec<_> = strays.iter().map(|&&([x, y, _], _)| [[x, y]; 2]).collect();
                 let counts = overlay::count_triangles(mesh, &points);
                 (
@@ -93,27 +107,38 @@ impl Import {
                     "embed its curves with `Curve{N} In Surface{M};`",
                 )
             }
+            Simplices::Space(mesh) => {
+                let counts =
+                    overlay::count_tetrahedra(mesh, &Vec::from_iter(strays.iter().map(|stray| stray.0)));
+                (
+                    counts.iter().position(|&count| count > 0),
+                    "embed its surfaces with `Surface{N} In Volume{M};`",
+                )
+            }
         };
-        let Some(&&([x, y, _], tag)) = inside.map(|stray| &strays[stray]) else { return Ok(()) };
+        let Some(&&(point, tag)) = inside.map(|stray| &strays[stray]) else { return Ok(()) };
         Err(ContentError::new(format!(
-            "the elements do not follow the group '{}' near ({x:.4}, {y:.4}), so no condition can apply there; {fix} \
+            "the elements do not follow the group '{}' near {}, so no condition can apply there; {fix} \
              in the .geo file",
-            excerpt(&name(tag))
+            excerpt(&name(tag)),
+            seams::in_brackets(&point[..self.mesh.dim().max(2)])
         )))
     }
 
     fn build(contents: Arc<Contents>, named: Option<&[&str]>) -> Result<Self, ContentError> {
-        if contents.elements[2].is_empty() {
-            Self::assemble(contents, named, AnyMesh::Line)
+        if !contents.elements[3].is_empty() {
+            Self::assemble(contents, named, Simplices::Space)
+        } else if contents.elements[2].is_empty() {
+            Self::assemble(contents, named, Simplices::Line)
         } else {
-            Self::assemble(contents, named, AnyMesh::Plane)
+            Self::assemble(contents, named, Simplices::Plane)
         }
     }
 
     fn assemble<const D: usize>(
         contents: Arc<Contents>,
         named: Option<&[&str]>,
-        wrap: fn(Mesh<D>) -> AnyMesh,
+        wrap: fn(Mesh<D>) -> Simplices,
     ) -> Result<Self, ContentError> {
         let mut draft = Draft::<D>::new(&contents)?;
         let boundary = draft.boundary();
@@ -137,18 +162,19 @@ impl Import {
         let vertices = draft.points.iter().map(|point| std::array::from_fn(|axis| point[axis])).collect();
         let z: Vec<f64> = draft.points.iter().map(|point| point[2]).collect();
         let mut mesh = Mesh::new(vertices, draft.elements.clone(), &facets, names)
-            .map_err(|error| refusal(&error, &z))?;
+            .map_err(|error| refusal::<D>(&error, &z))?;
         let warnings =
             named.map(|named| links::join(&mut mesh, &contents, &draft, &groups, named)).unwrap_or_default();
         Ok(Self { mesh: wrap(mesh), z, groups, warnings, contents, seam: None, strays: draft.strays })
     }
 }
 
-fn refusal(error: &MeshError, z: &[f64]) -> ContentError {
+fn refusal<const D: usize>(error: &MeshError, z: &[f64]) -> ContentError {
     let is_level = z.iter().all(|&height| height == z[0]);
     ContentError::new(match error {
-        MeshError::Degenerate(_) | MeshError::Overlap(..) if !is_level => format!(
-            "seen from above, {error}; the mesh must lie in the xy plane, at a constant z or with one z for each x and y"
+        MeshError::Degenerate(_) | MeshError::Overlap(..) if D < 3 && !is_level => format!(
+            "seen from above, {error}; the mesh must lie in the xy plane, at a constant z or with one z for each x and y. \
+             For a solid, mesh with `gmsh -3`, and if there are physical groups add a Physical Volume"
         ),
         _ => error.to_string(),
     })

@@ -8,7 +8,7 @@ use super::draft::Draft;
 /// The label of the boundary that is in no group.
 pub(super) const DEFAULT: &str = "default";
 
-/// A physical group of curves, or in 1D of points.
+/// A physical group of points in 1D, of curves in 2D, or of surfaces in 3D.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Group {

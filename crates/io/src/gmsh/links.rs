@@ -78,7 +78,7 @@ pub(super) fn join<const D: usize>(
             },
         };
         let [image, source] = sides.entities;
-        let kind = if D == 1 { "points" } else { "curves" };
+        let kind = ["points", "curves", "surfaces"][D - 1];
         warnings.push(format!("the periodic link between Gmsh's {kind} {image} and {source} {outcome}"));
     }
     warnings

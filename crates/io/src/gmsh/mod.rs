@@ -4,6 +4,7 @@ mod contents;
 mod cursor;
 mod cut;
 mod draft;
+mod flat;
 mod import;
 mod labels;
 mod links;
@@ -11,7 +12,8 @@ mod seams;
 mod v2;
 mod v4;
 
-pub use import::{AnyMesh, Import};
+pub use flat::{AnyMesh, Import, parse};
+pub use import::{MeshFile, Simplices};
 pub use labels::Group;
 
 use crate::text::{self, ContentError, excerpt};
@@ -26,8 +28,8 @@ pub fn is_mesh(bytes: &[u8]) -> bool {
     letters.starts_with(b"$MeshFormat") || letters.starts_with(b"$Comments")
 }
 
-/// Reads the contents of a `.msh` file. The mesh is neither cut nor periodic: see [`Import::with_conditions`].
-pub fn parse(bytes: &[u8]) -> Result<Import, ContentError> {
+/// Reads the contents of a `.msh` file. The mesh is neither cut nor periodic: see [`MeshFile::with_conditions`].
+pub fn read(bytes: &[u8]) -> Result<MeshFile, ContentError> {
     // Only a text mesh can have been through an editor or a PowerShell redirection.
     let decoded = if matches!(bytes, [0xEF | 0xFE | 0xFF, ..]) { Some(text::decode(bytes)?) } else { None };
     let mut cursor = Cursor::new(decoded.as_ref().map_or(bytes, String::as_bytes));
@@ -37,7 +39,7 @@ pub fn parse(bytes: &[u8]) -> Result<Import, ContentError> {
     loop {
         let word = String::from_utf8_lossy(cursor.word());
         if word.is_empty() {
-            return Import::new(contents);
+            return MeshFile::new(contents);
         }
         let Some(section) = word.strip_prefix('$') else {
             return Err(cursor.error(format!("expected a section such as $Nodes, not '{}'", excerpt(&word))));

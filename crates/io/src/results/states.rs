@@ -43,7 +43,7 @@ impl Shape {
     }
 
     fn is_possible(&self) -> bool {
-        (1..=2).contains(&self.dim)
+        (1..=3).contains(&self.dim)
             && (1..=16).contains(&self.degree)
             && (1..=self.nodes).contains(&self.vertices)
             && (1..=1 << 16).contains(&self.fields)

@@ -81,7 +81,7 @@ pub fn parse_frame(text: &str, mut frame: Frame, fields: usize) -> Option<Frame>
 
 /// One row for each node.
 pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io::Result<()> {
-    let axes = ["x", "y"].into_iter().take(frame.dim);
+    let axes = crate::AXES.into_iter().take(frame.dim);
     out.write_all(header(axes.chain(fields.iter().map(String::as_str))).as_bytes())?;
     let mut line = String::new();
     row_order(frame).into_iter().try_for_each(|node| {

@@ -10,8 +10,10 @@ use super::{Format, Frame, folder};
 
 const LINE: u8 = 3;
 const TRIANGLE: u8 = 5;
+const TETRAHEDRON: u8 = 10;
 const LAGRANGE_CURVE: u8 = 68;
 const LAGRANGE_TRIANGLE: u8 = 69;
+const LAGRANGE_TETRAHEDRON: u8 = 71;
 
 pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io::Result<()> {
     let (nodes, per_cell) = (frame.node_count(), frame.nodes_per_cell());
@@ -19,8 +21,10 @@ pub fn write_frame(out: &mut impl Write, frame: &Frame, fields: &[String]) -> io
     let cell_type = match (frame.dim, frame.degree) {
         (1, 1) => LINE,
         (1, _) => LAGRANGE_CURVE,
-        (_, 1) => TRIANGLE,
-        _ => LAGRANGE_TRIANGLE,
+        (2, 1) => TRIANGLE,
+        (2, _) => LAGRANGE_TRIANGLE,
+        (_, 1) => TETRAHEDRON,
+        _ => LAGRANGE_TETRAHEDRON,
     };
     open_file(out, "UnstructuredGrid")?;
     writeln!(out, "<FieldData>")?;

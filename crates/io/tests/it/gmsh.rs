@@ -1,7 +1,9 @@
 //! The meshes are from the real Gmsh: see `meshes/make.sh`.
 
+use std::f64::consts::{PI, TAU};
+
 use proptest::prelude::*;
-use undular_io::gmsh::{AnyMesh, Import, parse};
+use undular_io::gmsh::{AnyMesh, MeshFile, Simplices, parse, read};
 use undular_mesh::Mesh;
 
 use crate::{damaged, seeded, utf16};
@@ -10,13 +12,13 @@ pub fn bytes(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/meshes/{name}.msh", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-pub fn plane(import: &Import) -> &Mesh<2> {
-    let AnyMesh::Plane(mesh) = &import.mesh else { panic!("the mesh is not plane") };
+pub fn plane(import: &MeshFile) -> &Mesh<2> {
+    let Simplices::Plane(mesh) = &import.mesh else { panic!("the mesh is not plane") };
     mesh
 }
 
 fn refusal(bytes: &[u8]) -> String {
-    parse(bytes).err().expect("the mesh should be refused").to_string()
+    read(bytes).err().expect("the mesh should be refused").to_string()
 }
 
 /// The length of the boundary that has one of `labels`.
@@ -24,6 +26,28 @@ pub fn length(mesh: &Mesh<2>, labels: &[usize]) -> f64 {
     let facets = mesh.facets().iter().filter(|facet| labels.contains(&facet.label));
     let ends = facets.map(|f| [1, 2].map(|i| mesh.vertices()[mesh.element(f.element)[(f.corner + i) % 3]]));
     ends.map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum()
+}
+
+#[test]
+fn a_solid_is_read_with_its_faces_but_not_by_the_flat_reader() {
+    for name in ["core-22", "core-41-binary"] {
+        let file = read(&bytes(name)).unwrap();
+        let faces = |conditions: &[&str], group: &str| {
+            let file = file.with_conditions(conditions).unwrap();
+            let Simplices::Space(mesh) = &file.mesh else { panic!("the mesh is not solid") };
+            assert!((mesh.volume() / TAU - 1.0).abs() < 0.02 && file.warnings.is_empty());
+            let labels = &file.groups.iter().find(|known| known.name == group).unwrap().labels;
+            let open = mesh.facets().iter().filter(|facet| labels.contains(&facet.label) && !facet.periodic);
+            open.map(|facet| mesh.simplex(facet.element).facet(facet.corner).1).sum::<f64>() / PI
+        };
+        assert!((faces(&[], "sleeve") - 4.0).abs() < 0.02);
+        assert_eq!(faces(&[], "inlet") + faces(&[], "crack"), 0.0);
+        assert!((faces(&["inlet", "outlet"], "inlet") - 1.0).abs() < 0.02);
+        // It has two sides, and the polygon is coarse.
+        assert!((faces(&["crack"], "crack") / (2.0 * 0.36) - 1.0).abs() < 0.15);
+    }
+    assert!(parse(&bytes("solid")).err().unwrap().to_string().contains("gmsh -2"));
+    assert!(matches!(parse(&bytes("basin-41")).unwrap().mesh, AnyMesh::Plane(_)));
 }
 
 /// The island is a regular octagon in the unit circle.
@@ -48,7 +72,7 @@ fn every_format_gives_the_geometry_and_its_groups() {
     let variants = ["", "-binary", "-parametric", "-parametric-binary"];
     let names = [22, 41].iter().flat_map(|format| variants.map(|variant| format!("basin-{format}{variant}")));
     for name in names.chain(["basin-41-all".into()]) {
-        let import = parse(&bytes(&name)).unwrap_or_else(|error| panic!("{name}: {error}"));
+        let import = read(&bytes(&name)).unwrap_or_else(|error| panic!("{name}: {error}"));
         assert_is_basin(plane(&import));
         assert!(import.warnings.is_empty());
         assert_eq!(import.groups.len(), expected.len(), "{name}");
@@ -62,7 +86,7 @@ fn every_format_gives_the_geometry_and_its_groups() {
 #[test]
 fn a_mesh_without_groups_has_one_label() {
     for name in ["basin-bare", "basin-22-all"] {
-        let import = parse(&bytes(name)).unwrap();
+        let import = read(&bytes(name)).unwrap();
         assert_is_basin(plane(&import));
         assert_eq!(plane(&import).labels(), ["default"]);
         assert!(import.groups.iter().all(|group| group.labels.is_empty()));
@@ -71,8 +95,8 @@ fn a_mesh_without_groups_has_one_label() {
 
 #[test]
 fn a_mesh_of_lines_on_the_x_axis_is_one_dimensional() {
-    let import = parse(&bytes("channel")).unwrap();
-    let AnyMesh::Line(mesh) = &import.mesh else { panic!("the mesh is not a line") };
+    let import = read(&bytes("channel")).unwrap();
+    let Simplices::Line(mesh) = &import.mesh else { panic!("the mesh is not a line") };
     assert!((mesh.volume() - 10.0).abs() < 1e-12);
     for facet in mesh.facets() {
         let x = mesh.vertices()[mesh.element(facet.element)[1 - facet.corner]][0];
@@ -85,7 +109,7 @@ fn text_meshes_may_have_been_through_windows() {
     let text = String::from_utf8(bytes("basin-41")).unwrap().replace('\n', "\r\n");
     let marked = format!("\u{FEFF}{text}");
     for bytes in [text.into_bytes(), utf16(&marked, u16::to_le_bytes), marked.into_bytes()] {
-        let import = parse(&bytes).unwrap();
+        let import = read(&bytes).unwrap();
         assert_is_basin(plane(&import));
         assert_eq!(import.groups[0].name, "inflow");
     }
@@ -96,7 +120,6 @@ fn other_kinds_of_mesh_are_refused_with_the_remedy() {
     for (name, remedy) in [
         ("quadrilaterals", "Recombine"),
         ("curved", "-order 1"),
-        ("solid", "gmsh -2"),
         ("shell", "constant z"),
         ("partitioned", "-part"),
         ("format-40", "-format msh41"),
@@ -141,7 +164,7 @@ fn contradictions_are_named() {
         refusal(b"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n999999999999999\n").contains("ends early")
     );
     let cut = format_2(&lines("1 0 0 0,2 1 0 0,3 0 1 0,4 1 0 0,5 1 1 0"), &lines("1 2 0 1 2 3,2 2 0 4 5 3"));
-    assert!(parse(&cut).unwrap().warnings[0].contains("Coherence"));
+    assert!(read(&cut).unwrap().warnings[0].contains("Coherence"));
 }
 
 #[test]
@@ -154,7 +177,7 @@ fn big_endian_files_are_read() {
     bytes.extend(
         [b"\n$EndNodes\n$Elements\n1\n", &ints(&[2, 1, 0, 1, 1, 2, 3])[..], b"\n$EndElements\n"].concat(),
     );
-    assert_eq!(plane(&parse(&bytes).unwrap()).volume(), 6.0);
+    assert_eq!(plane(&read(&bytes).unwrap()).volume(), 6.0);
 }
 
 proptest! {
@@ -174,7 +197,7 @@ proptest! {
             let [a, b, c] = if flips[k] { [1, 0, 2] } else { [0, 1, 2] }.map(|i| tags[original.element(k)[i]]);
             format!("{} 2 2 0 1 {a} {b} {c}", tags[k])
         };
-        let import = parse(&format_2(&nodes, &order.iter().map(element).collect::<Vec<_>>())).unwrap();
+        let import = read(&format_2(&nodes, &order.iter().map(element).collect::<Vec<_>>())).unwrap();
         let mesh = plane(&import);
         prop_assert_eq!((mesh.vertices().len(), mesh.volume(), mesh.min_volume()), (13, 4.0, 0.25));
         prop_assert_eq!(length(mesh, &[0]), 8.0);
@@ -185,7 +208,7 @@ proptest! {
         bytes in proptest::sample::select(&["basin-22", "basin-22-binary", "basin-41", "basin-41-binary"][..])
             .prop_flat_map(|name| damaged(bytes(name)))
     ) {
-        if let Ok(import) = parse(&bytes) {
+        if let Ok(import) = read(&bytes) {
             prop_assert!(plane(&import).min_volume() > 0.0);
         }
     }

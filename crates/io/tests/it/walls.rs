@@ -1,22 +1,22 @@
 //! Where an imported mesh has walls: at seams, along curves inside it, and not on periodic sides.
 
-use undular_io::gmsh::{AnyMesh, Import, parse};
+use undular_io::gmsh::{MeshFile, Simplices, read};
 
 use crate::gmsh::{bytes, format_2, length, plane};
 
-fn import(name: &str, conditions: &[&str]) -> Import {
-    parse(&bytes(name)).and_then(|import| import.with_conditions(conditions)).unwrap()
+fn import(name: &str, conditions: &[&str]) -> MeshFile {
+    read(&bytes(name)).and_then(|import| import.with_conditions(conditions)).unwrap()
 }
 
 fn lines(text: &str) -> Vec<String> {
     text.split(',').map(String::from).collect()
 }
 
-fn group_length(import: &Import, name: &str) -> f64 {
+fn group_length(import: &MeshFile, name: &str) -> f64 {
     length(plane(import), &import.groups.iter().find(|group| group.name == name).unwrap().labels)
 }
 
-fn periodic_facets(import: &Import) -> usize {
+fn periodic_facets(import: &MeshFile) -> usize {
     plane(import).facets().iter().filter(|facet| facet.periodic).count()
 }
 
@@ -30,7 +30,7 @@ fn surfaces_that_are_not_joined_get_a_warning() {
     }
     for (start, finding) in [(1.0, Some("touch")), (0.5, Some("overlap")), (1.5, None)] {
         let nodes = lines(&format!("1 0 0 0,2 1 0 0,3 {start} 0 0,4 2 0 0"));
-        let warnings = parse(&format_2(&nodes, &lines("1 1 0 1 2,2 1 0 3 4"))).unwrap().warnings;
+        let warnings = read(&format_2(&nodes, &lines("1 1 0 1 2,2 1 0 3 4"))).unwrap().warnings;
         assert_eq!(warnings.len(), usize::from(finding.is_some()));
         assert!(finding.is_none_or(|finding| warnings[0].contains(finding)));
     }
@@ -65,7 +65,7 @@ fn a_curve_of_one_edge_is_opened_too() {
 
 #[test]
 fn a_condition_on_a_curve_that_the_elements_ignore_is_refused() {
-    let refusal = parse(&bytes("harbour")).unwrap().with_conditions(&["loose"]).err().unwrap().to_string();
+    let refusal = read(&bytes("harbour")).unwrap().with_conditions(&["loose"]).err().unwrap().to_string();
     assert!(refusal.contains("'loose'") && refusal.contains("In Surface"), "{refusal}");
 }
 
@@ -77,7 +77,7 @@ fn periodic_links_join_sides_in_every_format() {
     let terse = format!("{}$Periodic\n{links}\n$EndPeriodic\n", text.split_once("$Periodic").unwrap().0);
     let files = ["strip-22", "strip-22-binary", "strip-41", "strip-41-binary"].map(bytes);
     for file in files.into_iter().chain([terse.into_bytes()]) {
-        let joined = parse(&file).unwrap().with_conditions(&["banks"]).unwrap();
+        let joined = read(&file).unwrap().with_conditions(&["banks"]).unwrap();
         let mesh = plane(&joined);
         assert_eq!((periodic_facets(&joined), joined.warnings.len()), (6, 0));
         for (vertex, [x, y]) in mesh.vertices().iter().enumerate() {
@@ -117,8 +117,8 @@ fn a_link_gives_way_to_a_condition_and_says_so() {
 fn a_mesh_may_store_depth_in_z_and_spell_its_version_as_any_float() {
     let file = format_2(&lines("1 0 0 -5,2 2 0 -4,3 0 1 -3,4 2 1 7"), &lines("1 2 0 1 2 3,2 2 0 2 4 3"));
     let file = String::from_utf8(file).unwrap().replace("2.2 0 8", "2.200000 0 8");
-    let import = parse(file.as_bytes()).unwrap();
+    let import = read(file.as_bytes()).unwrap();
     assert_eq!((plane(&import).volume(), &import.z[..]), (2.0, &[-5.0, -4.0, -3.0, 7.0][..]));
-    let profile = parse(&format_2(&lines("1 2 0 -1,2 0 0 -3"), &lines("1 1 0 1 2"))).unwrap();
-    assert!(matches!(profile.mesh, AnyMesh::Line(_)) && profile.z == [-3.0, -1.0]);
+    let profile = read(&format_2(&lines("1 2 0 -1,2 0 0 -3"), &lines("1 1 0 1 2"))).unwrap();
+    assert!(matches!(profile.mesh, Simplices::Line(_)) && profile.z == [-3.0, -1.0]);
 }

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes the meshes in this folder. They were made with Gmsh 4.8.4.
+# Makes the meshes in this folder. They were made with Gmsh 4.8.4, and the cores with a later one.
 set -eu
 cd "$(dirname "$0")"
 mesh() { out=$1; shift; gmsh -v 1 "$@" -o "$out.msh"; }
@@ -29,3 +29,5 @@ mesh harbour -2 harbour.geo -format msh22
 mesh pair-touching -2 pair.geo -setnumber shift 0 -format msh22
 mesh pair-overlapping -2 pair.geo -setnumber shift 0.5 -format msh22
 mesh pair-round -2 pair.geo -setnumber round 1 -format msh22
+mesh core-22 -3 core.geo -format msh22
+mesh core-41-binary -3 core.geo -bin

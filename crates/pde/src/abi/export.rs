@@ -58,6 +58,7 @@ fn table(plugin: &Plugin) -> Table {
         context: Box::into_raw(Box::new(plugin.clone())).cast(),
         create: Some(create),
         may_vary: may_vary.leak().as_ptr(),
+        works_in_3d: plugin.works_in_3d.into(),
     })
 }
 

@@ -124,6 +124,7 @@ pub struct Plugin {
     pub context: *const c_void,
     pub create: Option<Create>,
     pub may_vary: *const u32,
+    pub works_in_3d: usize,
 }
 
 impl Request {

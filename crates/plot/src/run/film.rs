@@ -6,9 +6,10 @@ use std::path::Path;
 use undular_io::atomic;
 use undular_io::results::{Frame, Reader};
 
+use super::sections;
 use super::times::{spread, time_label};
 use crate::axis::extent;
-use crate::{Chart, Figure, PlotError, Series, Sheet, View, animation, curve};
+use crate::{Chart, Figure, PlotError, Series, Sheet, Slice, View, animation, curve};
 
 const MAX_PICTURES: usize = 80;
 const SECONDS: f64 = 6.0;
@@ -18,6 +19,12 @@ const MAX_MARKED_VERTICES: usize = 401;
 
 /// Writes a GIF in which time passes evenly and the scales stand still.
 pub fn animate(reader: &mut Reader, path: &Path) -> Result<(), PlotError> {
+    let slices = Slice::through_middle(&reader.frame(0)?);
+    animate_on(reader, path, &slices)
+}
+
+/// The same with a run in space shown on these slices.
+pub fn animate_on(reader: &mut Reader, path: &Path, slices: &[Slice]) -> Result<(), PlotError> {
     let (states, names) = (spread(reader, MAX_PICTURES), reader.layout().fields.clone());
     let mut scales = Scales { values: vec![extent([]); names.len()], lengths: extent([]) };
     for &state in &states {
@@ -28,8 +35,12 @@ pub fn animate(reader: &mut Reader, path: &Path) -> Result<(), PlotError> {
     let durations = times.windows(2).map(|pair| pace * (pair[1] - pair[0])).chain([LAST_PICTURE_SECONDS]);
     let pictures = states.iter().zip(durations).map(|(&state, seconds)| {
         let frame = reader.frame(state).map_err(io::Error::other)?;
-        let picture = if frame.dim == 1 { line_picture } else { plane_picture };
-        Ok((picture(&frame, &names, &scales), seconds))
+        let picture = match frame.dim {
+            1 => line_picture(&frame, &names, &scales),
+            2 => plane_picture(&frame, &names, &scales),
+            _ => sections(&frame, &names, slices, &scales.values),
+        };
+        Ok((picture, seconds))
     });
     Ok(atomic::write(path, |out| animation::write(out, pictures))?)
 }

@@ -2,18 +2,20 @@
 
 mod film;
 mod history;
+mod slices;
 mod times;
 mod water;
 
 use undular_io::results::{Frame, Reader};
 
-pub use film::animate;
+pub use film::{animate, animate_on};
 pub use history::{convergence, invariants, probes, step_sizes};
+pub use slices::sections;
 pub use times::{default_states, time_label};
 pub use water::gauges;
 
 use crate::axis::extent;
-use crate::{Chart, Figure, PlotError, Series, Sheet, View, curve};
+use crate::{Chart, Figure, PlotError, Series, Sheet, Slice, View, curve};
 use times::spread;
 
 /// The most vertices whose paths are drawn.
@@ -60,6 +62,16 @@ pub fn overview(rows: &[(String, Sheet)], adjust: impl Fn(View) -> View) -> Figu
 /// Every still picture that suits the run, with a stem for its file's name. `states` are indices of
 /// [`Reader::times`]; pictures of a single time show the last of them.
 pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Figure)>, PlotError> {
+    let slices = Slice::through_middle(&reader.frame(0)?);
+    figures_on(reader, states, &slices)
+}
+
+/// The same with a run in space shown on these slices.
+pub fn figures_on(
+    reader: &mut Reader,
+    states: &[usize],
+    slices: &[Slice],
+) -> Result<Vec<(String, Figure)>, PlotError> {
     let layout = reader.layout().clone();
     let frames = states.iter().map(|&state| reader.frame(state)).collect::<Result<Vec<_>, _>>()?;
     let mut figures = Vec::new();
@@ -73,6 +85,11 @@ pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Fig
             );
             add("trajectories", Figure::row([trajectories(reader)?]).panel_size(620, 440));
         }
+        Some(last) if last.dim == 3 => {
+            slices::figures(&frames, &layout.fields, slices)
+                .into_iter()
+                .for_each(|(stem, figure)| add(&stem, figure));
+        }
         Some(last) => {
             let time = time_label(last.time);
             let mut maps = Vec::new();
@@ -84,14 +101,13 @@ pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Fig
                     add("mesh", Figure::row([View::mesh(&format!("Mesh, {time}"), sheet)]));
                 }
                 maps.push(View::field(&format!("{name}, {time}"), sheet));
-                let stem = name.replace(|letter: char| !letter.is_alphanumeric(), "_");
-                add(&format!("overview-{stem}"), overview(&rows, |view| view));
+                add(&overview_stem(name), overview(&rows, |view| view));
             }
             add("field", Figure::grid(3, maps));
         }
         None => {}
     }
-    if let Some((envelope, last)) = reader.envelope()?.zip(frames.last()) {
+    if let Some((envelope, last)) = reader.envelope()?.zip(frames.last().filter(|last| last.dim < 3)) {
         water::figures(&envelope, last, &layout).into_iter().for_each(|(stem, figure)| add(stem, figure));
     }
     let history = reader.history()?;
@@ -103,4 +119,8 @@ pub fn figures(reader: &mut Reader, states: &[usize]) -> Result<Vec<(String, Fig
         add("probes", probes(&history, &layout));
     }
     Ok(figures)
+}
+
+fn overview_stem(field: &str) -> String {
+    format!("overview-{}", field.replace(|letter: char| !letter.is_alphanumeric(), "_"))
 }

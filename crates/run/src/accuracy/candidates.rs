@@ -74,7 +74,7 @@ pub(super) fn of(case: &Setup, accuracy: f64) -> Vec<Candidate> {
             Domain::Box { elements, .. } => {
                 Refinement::of_size(accuracy, signature.dim, elements, case.settings.form, degree)
             }
-            Domain::File(_) => Refinement::of_degree(accuracy),
+            Domain::File(_) => Refinement::of_degree(accuracy).within(signature.dim),
         };
         candidates.push(Candidate { mesh, integrator, refinement });
     };
@@ -114,6 +114,7 @@ fn has_mixed_derivative(case: &Setup) -> bool {
     let point = match &case.problem.domain {
         undular_solver::Domain::Line(mesh) => mesh.simplex(0).centroid().to_vec(),
         undular_solver::Domain::Plane(mesh) => mesh.simplex(0).centroid().to_vec(),
+        undular_solver::Domain::Space(mesh) => mesh.simplex(0).centroid().to_vec(),
         _ => return false,
     };
     let mut a = vec![0.0; case.problem.equation.signature().fields.len()];
@@ -133,7 +134,7 @@ impl Candidate {
         };
         // Elements share the nodes on their sides, and a moving mesh may have v beside u.
         let has_v = self.mesh == "moving" && has_mixed_derivative(case);
-        let nodes = degree.pow(signature.dim as u32) as f64 / signature.dim as f64;
+        let nodes = degree.pow(signature.dim as u32) as f64 / (1..=signature.dim).product::<usize>() as f64;
         let unknowns = nodes * (signature.fields.len() * (1 + usize::from(has_v))) as f64;
         let growth = if degree >= EXPLICIT_DEGREES[0] { HIGH_DEGREE_GROWTH } else { WORK_GROWTH };
         Costs { per_unknown, unknowns_per_element: unknowns, growth, best_drop: self.refinement.best_drop() }

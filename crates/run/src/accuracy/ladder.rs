@@ -282,7 +282,9 @@ impl Ladder {
         if let Some(elements) = level.elements {
             revision = revision.with("domain.elements", elements);
         }
-        for (key, focus) in ["domain.focus_x", "domain.focus_y"].into_iter().zip(&self.books.focus) {
+        for (key, focus) in
+            ["domain.focus_x", "domain.focus_y", "domain.focus_z"].into_iter().zip(&self.books.focus)
+        {
             if let Some(focus) = focus {
                 revision = revision.with(key, format!("{focus:?}"));
             }

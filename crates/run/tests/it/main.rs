@@ -11,6 +11,7 @@ mod reduction;
 mod sampling;
 mod search;
 mod solving;
+mod space;
 mod supplied;
 mod walls;
 mod wave_makers;
@@ -20,8 +21,10 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use undular_boussinesq as _;
+use undular_buckley_leverett as _;
 use undular_custom as _;
 use undular_green_naghdi as _;
+use undular_mrlw as _;
 use undular_pde::Registry;
 use undular_peregrine as _;
 use undular_rlw as _;

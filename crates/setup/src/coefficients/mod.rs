@@ -27,6 +27,7 @@ const NOTABLE: f64 = 1e-4;
 pub(crate) enum Surveyed {
     Line(Mesh<1>, Vec<Given<1>>),
     Plane(Mesh<2>, Vec<Given<2>>),
+    Space(Mesh<3>, Vec<Given<3>>),
     None,
 }
 
@@ -68,6 +69,7 @@ impl Surveyed {
         let surveyed = match &region.domain {
             Domain::Line(mesh) => Self::Line(mesh.clone(), Given::all(mesh, &mut functions)?),
             Domain::Plane(mesh) => Self::Plane(mesh.clone(), Given::all(mesh, &mut functions)?),
+            Domain::Space(mesh) => Self::Space(mesh.clone(), Given::all(mesh, &mut functions)?),
             _ => Self::None,
         };
         remarks.warnings.extend(functions.warnings);
@@ -79,6 +81,7 @@ impl Surveyed {
         match self {
             Self::Line(_, all) => all.iter().map(|given| given.survey.range()).collect(),
             Self::Plane(_, all) => all.iter().map(|given| given.survey.range()).collect(),
+            Self::Space(_, all) => all.iter().map(|given| given.survey.range()).collect(),
             Self::None => Vec::new(),
         }
     }
@@ -91,16 +94,9 @@ impl Surveyed {
         remarks: &mut Remarks,
     ) -> Result<Vec<Field>, CaseError> {
         match self {
-            Self::Line(mesh, all) => all
-                .into_iter()
-                .zip(orders)
-                .map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks))
-                .collect(),
-            Self::Plane(mesh, all) => all
-                .into_iter()
-                .zip(orders)
-                .map(|(given, &order)| given.into_field(&mesh, order, spacing, remarks))
-                .collect(),
+            Self::Line(mesh, all) => Given::into_fields(all, &mesh, orders, spacing, remarks),
+            Self::Plane(mesh, all) => Given::into_fields(all, &mesh, orders, spacing, remarks),
+            Self::Space(mesh, all) => Given::into_fields(all, &mesh, orders, spacing, remarks),
             Self::None => Ok(Vec::new()),
         }
     }
@@ -113,6 +109,19 @@ impl<const D: usize> Given<D> {
             .varying
             .iter()
             .map(|(name, varying)| Self::new(name, varying, mesh, functions))
+            .collect()
+    }
+
+    fn into_fields(
+        all: Vec<Self>,
+        mesh: &Mesh<D>,
+        orders: &[usize],
+        spacing: f64,
+        remarks: &mut Remarks,
+    ) -> Result<Vec<Field>, CaseError> {
+        all.into_iter()
+            .zip(orders)
+            .map(|(given, &order)| given.into_field(mesh, order, spacing, remarks))
             .collect()
     }
 
@@ -197,21 +206,21 @@ impl<const D: usize> Given<D> {
 pub(crate) fn by_name(plugin: &Plugin, case: &Case, varying: &[Field]) -> Vec<(String, Function)> {
     let coefficients =
         plugin.parameters.iter().filter(|parameter| parameter.may_vary && parameter.default.is_number());
-    let named = coefficients.map(|parameter| {
+    let uniform = coefficients.filter(|parameter| varying.iter().all(|field| field.name != parameter.name));
+    let named = uniform.map(|parameter| {
         let given = case.parameters.get(&parameter.name);
         let number =
             given.and_then(|value| value.as_float().or(value.as_integer().map(|whole| whole as f64)));
-        let constant = || Function::constant(number.or(parameter.default.as_f64()).unwrap_or(f64::NAN));
-        let field = varying.iter().find(|field| field.name == parameter.name);
-        (parameter.name.clone(), field.map_or_else(constant, |field| field.function.clone()))
+        let value = number.or(parameter.default.as_f64()).unwrap_or(f64::NAN);
+        (parameter.name.clone(), Function::constant(value))
     });
-    named.collect()
+    named.chain(varying.iter().map(|field| (field.name.clone(), field.function.clone()))).collect()
 }
 
 /// Whether neither a formula nor its slope can jump within the domain's box.
 fn has_no_kinks(text: &str, case: &Case, region: &Region) -> bool {
     let dim = region.bounds.len();
-    Formula::parse(text, &["x", "y"][..dim], &case.constants).is_ok_and(|formula| {
+    Formula::parse(text, &undular_io::AXES[..dim], &case.constants).is_ok_and(|formula| {
         let may_jump = |formula: &Formula| (0..dim).any(|axis| formula.bounds(&region.bounds, axis).may_jump);
         !may_jump(&formula) && !(0..dim).any(|axis| may_jump(&formula.derivative(axis)))
     })

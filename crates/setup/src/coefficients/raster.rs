@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use undular_mesh::algebra::{difference, dot, shifted};
+use undular_mesh::algebra::{difference, dot};
 use undular_mesh::{Mesh, Simplex};
 
 /// The grid reaches this many spacings beyond the domain's box: as far as a cubic B-spline and its filter do.
@@ -103,20 +103,13 @@ impl<const D: usize> Raster<D> {
     }
 }
 
-/// The coordinates of a simplex's point that is nearest to another: that point itself, or one on an edge.
+/// The coordinates of a simplex's point that is nearest to another: that point itself, or one on a facet.
 fn nearest<const D: usize>(simplex: &Simplex<D>, point: &[f64; D]) -> [f64; D] {
     let local = simplex.local(point);
     if local.iter().all(|&weight| weight >= 0.0) && local.iter().sum::<f64>() <= 1.0 {
         return local;
     }
-    let corner = |corner: usize| -> [f64; D] { from_fn(|edge| f64::from(edge + 1 == corner)) };
-    let on_edge = |(from, to): ([f64; D], [f64; D])| {
-        let start = simplex.point(&from);
-        let edge = difference(&simplex.point(&to), &start);
-        let share = (dot(&difference(point, &start), &edge) / dot(&edge, &edge)).clamp(0.0, 1.0);
-        let way = difference(&shifted(&start, share, &edge), point);
-        (dot(&way, &way), shifted(&from, share, &difference(&to, &from)))
-    };
-    let edges = (0..=D).flat_map(|to| (0..to).map(move |from| (corner(from), corner(to))));
-    edges.map(on_edge).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(local, |(_, nearest)| nearest)
+    let distance = |foot: &[f64; D]| dot(&difference(foot, point), &difference(foot, point));
+    let feet = (0..=D).map(|corner| simplex.nearest_on_facet(corner, point));
+    feet.min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(local, |foot| simplex.local(&foot))
 }

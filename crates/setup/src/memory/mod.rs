@@ -2,17 +2,20 @@
 //!
 //! The coefficients are a least-squares fit to the peak resident size of some ninety runs: in 1D and 2D,
 //! with degrees 1 to 4, one to three fields, each form, mesh mode and integrator, and up to 1.1 GB. The size
-//! per element did not grow with the number of elements.
+//! per element did not grow with the number of elements. [`space`] has the same for 3D.
 
 mod room;
+mod space;
 
 use undular_io::case::{Case, CaseError};
-use undular_io::gmsh::AnyMesh;
+use undular_io::gmsh::Simplices;
 use undular_io::limits;
+use undular_pde::Signature;
 use undular_solver::Mesh;
 
 pub use room::Room;
 
+use crate::any_mesh::with_mesh;
 use crate::domain::Outline;
 
 /// Bytes for each unknown of an element: the solution, the integrator's stages, and their numbering.
@@ -27,9 +30,9 @@ const PER_JACOBIAN_ENTRY: f64 = 75.0;
 const PER_MOVING_TRIANGLE: f64 = 1200.0;
 /// A periodic domain has more fill in its factors: the band is folded in 1D, and the cuts wrap round in 2D.
 const PERIODIC_FILL: [f64; 2] = [1.75, 1.45];
-/// The companion run that estimates the error has this share of a box's elements, in 1D and in 2D. On a given mesh
+/// The companion run that estimates the error has this share of a box's elements, in each dimension. On a given mesh
 /// it has another degree, and is admitted or refused on its own.
-const COMPANION: [f64; 2] = [0.5, 0.25];
+const COMPANION: [f64; 3] = [0.5, 0.25, 0.125];
 /// Lifts the fit to the runs that it underestimates most.
 const MARGIN: f64 = 1.15;
 /// Bytes that do not grow with the mesh: the tables of the elements, and buffers.
@@ -46,33 +49,44 @@ pub struct Demand {
     key: &'static str,
     elements: usize,
     bytes_per_element: f64,
+    fill: Option<space::Fill>,
+    /// The companion's share of the elements.
+    companion: f64,
     /// What the frames of all output times add to that, if they are kept in memory.
     frame_bytes_per_element: f64,
 }
 
 impl Demand {
     /// `None` beyond the limit on elements, which is refused on any machine.
-    pub(crate) fn of(case: &Case, outline: &Outline<'_>, fields: usize) -> Option<Self> {
+    pub(crate) fn of(case: &Case, outline: &Outline<'_>, signature: &Signature) -> Option<Self> {
+        let fields = signature.fields.len();
         let (key, elements, is_periodic) = match outline {
             Outline::Box { elements, periodic, .. } => {
                 ("domain.elements", *elements, periodic.contains(&true))
             }
-            Outline::File(import) => match &import.mesh {
-                AnyMesh::Line(mesh) => ("domain.file", mesh.element_count(), has_twins(mesh)),
-                AnyMesh::Plane(mesh) => ("domain.file", mesh.element_count(), has_twins(mesh)),
-            },
+            Outline::File(import) => {
+                with_mesh!(Simplices, &import.mesh, mesh => ("domain.file", mesh.element_count(), has_twins(mesh)), _ => return None)
+            }
         };
         let dim = outline.dim();
         let degree = case.method.degree;
         // Elements share the nodes on their sides. A growing list takes up to twice its length.
-        let own_nodes = if dim == 1 { degree as f64 } else { (degree * degree) as f64 / 2.0 };
+        let own_nodes =
+            [degree as f64, (degree * degree) as f64 / 2.0, space::nodes_per_element(degree)][dim - 1];
         let frame_bytes = 2.0 * own_nodes * ((dim + fields) * size_of::<f64>()) as f64;
         let has_coarser = case.output.estimate && matches!(outline, Outline::Box { .. });
-        let companion = if has_coarser { COMPANION[usize::from(dim > 1)] } else { 0.0 };
+        let companion = if has_coarser { COMPANION[dim - 1] } else { 0.0 };
+        let own_bytes = if dim == 3 {
+            space::bytes_per_element(case, fields)
+        } else {
+            bytes_per_element(case, dim, fields, is_periodic)
+        };
         (elements <= limits::elements(dim, degree, fields)).then(|| Self {
             key,
             elements,
-            bytes_per_element: MARGIN * (1.0 + companion) * bytes_per_element(case, dim, fields, is_periodic),
+            bytes_per_element: MARGIN * (1.0 + companion) * own_bytes,
+            fill: space::Fill::of(case, signature).filter(|_| dim == 3),
+            companion,
             frame_bytes_per_element: (1 + case.output.times.len()) as f64 * frame_bytes,
         })
     }
@@ -84,7 +98,12 @@ impl Demand {
 
     /// The estimate of the run's peak.
     pub fn bytes(&self) -> u64 {
-        FIXED + (self.elements as f64 * self.bytes_per_element) as u64
+        FIXED + self.bytes_of_mesh(self.elements as f64) as u64
+    }
+
+    fn bytes_of_mesh(&self, elements: f64) -> f64 {
+        let fill = self.fill.map_or(0.0, |fill| fill.bytes(elements) + fill.bytes(self.companion * elements));
+        elements * self.bytes_per_element + MARGIN * fill
     }
 
     /// Refuses a run that does not fit in what this process may still take.
@@ -100,15 +119,18 @@ impl Demand {
         if self.bytes() <= room.bytes().max(FIXED + NEGLIGIBLE) {
             return Ok(());
         }
-        let fitting = OFFERED_FRACTION * room.bytes().saturating_sub(FIXED).max(NEGLIGIBLE) as f64
-            / self.bytes_per_element;
+        let spare = OFFERED_FRACTION * room.bytes().saturating_sub(FIXED).max(NEGLIGIBLE) as f64;
+        let mut fitting = round_down((spare / self.bytes_per_element) as u64);
+        while fitting > 0 && self.bytes_of_mesh(fitting as f64) > spare {
+            fitting = round_down(fitting - 1);
+        }
         let problem = format!(
             "{} elements need about {} of memory, but {} leaves {}; {} elements would fit",
             self.elements,
             in_units(self.bytes()),
             room.limit(),
             in_units(room.bytes()),
-            round_down(fitting as u64)
+            fitting
         );
         Err(CaseError::new(self.key, problem))
     }

@@ -99,21 +99,17 @@ impl<const D: usize> Reduction<'_, D> {
             std::array::from_fn(|axis| self.differentiator.along(&function, axis, 1));
         let mesh = self.mesh;
         let facets = mesh.facets().iter().filter(|facet| facet.label == label);
-        let facets: Vec<_> = facets
-            .map(|facet| {
-                let ends = mesh.facet_vertices(facet).map(|vertex| mesh.vertices()[vertex]);
-                (ends, mesh.simplex(facet.element).facet(facet.corner).0)
-            })
-            .collect();
+        let facets: Vec<_> = facets.map(|facet| (mesh.simplex(facet.element), facet.corner)).collect();
         Function::pointwise(move |x: [f64; D], t| {
-            // The way from one end of a facet to the other is shortest through a point of that facet.
-            let length = |a: &[f64; D], b: &[f64; D]| dot(&difference(a, b), &difference(a, b)).sqrt();
-            let detour = |ends: &[[f64; D]; D]| {
-                length(&ends[0], &x) + length(&x, &ends[D - 1]) - length(&ends[0], &ends[D - 1])
-            };
-            let nearest = facets.iter().min_by(|a, b| detour(&a.0).total_cmp(&detour(&b.0)));
+            let distances = facets.iter().map(|(simplex, corner)| {
+                let way = difference(&simplex.nearest_on_facet(*corner, &x), &x);
+                (dot(&way, &way), simplex, *corner)
+            });
+            let nearest = distances.min_by(|a, b| a.0.total_cmp(&b.0));
             let at = |function: &Function| function.at(&[x], t)[0];
-            let slope = nearest.map_or(0.0, |(_, normal)| dot(normal, &gradient.each_ref().map(at)));
+            let slope = nearest.map_or(0.0, |(_, simplex, corner)| {
+                dot(&simplex.facet(corner).0, &gradient.each_ref().map(at))
+            });
             slope + robin.as_ref().map_or(0.0, |r| at(r) * at(&function))
         })
     }

@@ -6,10 +6,10 @@ use crate::{Function, Problem};
 use ndarray::{ArrayView1, ArrayView2};
 use std::array::from_fn;
 use undular_fem::Space;
-use undular_mesh::Mesh;
+use undular_mesh::{Mesh, Simplex};
 use undular_metric::Curvature;
 
-/// The number of points at which the initial values are searched, in 1D and in 2D: a few milliseconds' worth.
+/// The number of points at which the initial values are searched, in 1D and beyond: a few milliseconds' worth.
 const SEARCH_POINTS: [usize; 2] = [16_384, 131_072];
 /// The least and the most of them along an element's edge.
 const POINTS_PER_EDGE: [f64; 2] = [2.0, 4096.0];
@@ -119,9 +119,10 @@ fn functions(problem: &Problem) -> impl Iterator<Item = &Function> {
 
 /// About `count` evenly spaced points of the unit simplex.
 fn lattice<const D: usize>(count: usize) -> Vec<[f64; D]> {
-    // A triangle holds half the points of its square.
+    // A triangle holds half the points of its square, and a tetrahedron a sixth of those of its cube.
     let [least, most] = POINTS_PER_EDGE;
-    let per_edge = ((count * D) as f64).powf(1.0 / D as f64).clamp(least, most) as usize;
+    let per_edge =
+        (count as f64 / Simplex::<D>::UNIT_VOLUME).powf(1.0 / D as f64).clamp(least, most) as usize;
     let coordinate = |index: usize| ((index % per_edge) as f64 + LATTICE_SHIFT) / per_edge as f64;
     let cube = (0..per_edge.pow(D as u32)).map(|n| from_fn(|axis| coordinate(n / per_edge.pow(axis as u32))));
     cube.filter(|local: &[f64; D]| local.iter().sum::<f64>() < 1.0).collect()

@@ -6,6 +6,7 @@ use super::{Discretisation, Solution, Stepper, Tolerance};
 use crate::inertia::{InertiaSolver, VectorSolver, solve_for_rates, subtract_energy_solutions};
 use crate::phase;
 use undular_fem::{FemError, HIGHEST_DEGREE, Operator, Scheme};
+use undular_linalg::Reuse;
 use undular_mesh::algebra::dot;
 use undular_mesh::{Mesh, Simplex};
 use undular_radau::Attempt;
@@ -40,7 +41,8 @@ impl Explicit {
     pub fn new<const D: usize>(discretisation: Discretisation<'_, D>, rtol: f64) -> Self {
         let Discretisation { problem, scheme, space, ordering, operator, is_seamless, .. } = discretisation;
         let tied = if operator.has_slanted_walls() { &problem.equation.features().vectors[..] } else { &[] };
-        let mut energies = InertiaSolver::energies(space, ordering, operator);
+        let reuse = if scheme == Scheme::Fixed { Reuse::Run } else { Reuse::Step };
+        let mut energies = InertiaSolver::energies(space, ordering, operator, reuse);
         energies.retain(|energy| !tied.iter().any(|&first| (first..first + D).contains(&energy.field())));
         let may_be_rough = scheme == Scheme::Fixed && D > 1 && SOLVE_SHARE * rtol > f64::from(f32::EPSILON);
         if may_be_rough {

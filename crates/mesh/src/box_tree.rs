@@ -3,6 +3,8 @@
 //! Walking from neighbour to neighbour, as probes do, would cross the mesh for each of many unordered points, and
 //! would search all of it for each point in a hole.
 
+use crate::Simplex;
+use crate::locate::SLACK;
 use std::array::from_fn;
 
 /// The range along each axis.
@@ -14,19 +16,23 @@ type Item<const D: usize> = (usize, Extents<D>);
 /// So few boxes are quicker to test one by one than to divide further.
 const LEAF_SIZE: usize = 4;
 
-pub(super) struct Tree<const D: usize> {
+/// The bounding boxes of some simplices, sorted for finding those that hold a point.
+#[derive(Debug)]
+pub struct BoxTree<const D: usize> {
     extents: Extents<D>,
     contents: Contents<D>,
 }
 
+#[derive(Debug)]
 enum Contents<const D: usize> {
     Leaf(Vec<Item<D>>),
-    Halves(Box<[Tree<D>; 2]>),
+    Halves(Box<[BoxTree<D>; 2]>),
 }
 
-impl<const D: usize> Tree<D> {
-    pub fn new(boxes: impl Iterator<Item = Extents<D>>) -> Self {
-        Self::of(&mut boxes.enumerate().collect::<Vec<_>>())
+impl<const D: usize> BoxTree<D> {
+    /// For simplices that are numbered in this order.
+    pub fn new(simplices: impl Iterator<Item = Simplex<D>>) -> Self {
+        Self::of(&mut simplices.map(|simplex| box_around(&simplex)).enumerate().collect::<Vec<_>>())
     }
 
     /// Divides at the median along the longest axis, so the tree is balanced however graded the mesh is.
@@ -48,7 +54,7 @@ impl<const D: usize> Tree<D> {
         Self { extents, contents: Contents::Halves(Box::new([Self::of(lower), Self::of(upper)])) }
     }
 
-    /// Calls `found` with the number of each box that holds the point.
+    /// Calls `found` with the number of each simplex whose box holds the point.
     pub fn visit(&self, point: &[f64; D], found: &mut impl FnMut(usize)) {
         let holds =
             |extents: &Extents<D>| extents.iter().zip(point).all(|([low, high], x)| low <= x && x <= high);
@@ -60,4 +66,15 @@ impl<const D: usize> Tree<D> {
             Contents::Halves(halves) => halves.iter().for_each(|half| half.visit(point, found)),
         }
     }
+}
+
+/// The range of a simplex along each axis, with room for the points that only just count as inside.
+fn box_around<const D: usize>(simplex: &Simplex<D>) -> Extents<D> {
+    from_fn(|axis| {
+        let low = simplex.edges.iter().fold(0f64, |low, edge| low.min(edge[axis]));
+        let high = simplex.edges.iter().fold(0f64, |high, edge| high.max(edge[axis]));
+        let origin = simplex.origin[axis];
+        let margin = D as f64 * SLACK * (high - low) + f64::EPSILON * origin.abs();
+        [origin + low - margin, origin + high + margin]
+    })
 }

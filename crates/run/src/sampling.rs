@@ -1,16 +1,13 @@
 //! The values of a stored solution between its nodes.
 
-mod tree;
-
 use std::array::from_fn;
 
 use ndarray::{Array2, ArrayView2};
 use undular_fem::{HIGHEST_DEGREE, Space};
 use undular_io::results::Frame;
-use undular_mesh::{Mesh, Simplex};
+use undular_mesh::{BoxTree, Mesh, Simplex};
 
 use crate::RunError;
-use tree::Tree;
 
 /// How far outside an element, in barycentric coordinates, a point still counts as inside. Probes have the same.
 const SLACK: f64 = 1e-8;
@@ -27,6 +24,7 @@ pub fn values_at(frame: &Frame, points: ArrayView2<'_, f64>) -> Result<Array2<f6
     match frame.dim {
         1 => sample::<1>(frame, points),
         2 => sample::<2>(frame, points),
+        3 => sample::<3>(frame, points),
         dim => Err(RunError::Input(format!("a solution in {dim} dimensions cannot be sampled"))),
     }
 }
@@ -39,7 +37,7 @@ fn sample<const D: usize>(frame: &Frame, points: ArrayView2<'_, f64>) -> Result<
     // An element's first nodes are its corners.
     let corners: Vec<usize> = cells.iter().flat_map(|cell| &cell[..=D]).map(|&node| node as usize).collect();
     let corners_of = |element: usize| &corners[element * (D + 1)..][..=D];
-    let tree = Tree::new((0..cells.len()).map(|element| box_around(nodes, corners_of(element))));
+    let tree = BoxTree::new((0..cells.len()).map(|element| Simplex::new(nodes, corners_of(element))));
 
     let mut values = Array2::from_elem((frame.values.len(), points.nrows()), f64::NAN);
     for (point, mut at_point) in points.rows().into_iter().zip(values.columns_mut()) {
@@ -83,15 +81,4 @@ fn reference_element<const D: usize>(degree: usize) -> Result<Space<D>, RunError
     let vertices = (0..=D).map(|corner| from_fn(|axis| f64::from(corner == axis + 1))).collect();
     let mesh = Mesh::new(vertices, (0..=D).collect(), &[], Vec::new()).map_err(RunError::input)?;
     Ok(Space::new(&mesh, degree))
-}
-
-/// The range of an element along each axis, with room for the slack.
-fn box_around<const D: usize>(nodes: &[[f64; D]], corners: &[usize]) -> [[f64; 2]; D] {
-    from_fn(|axis| {
-        let along = || corners.iter().map(|&corner| nodes[corner][axis]);
-        let low = along().fold(f64::INFINITY, f64::min);
-        let high = along().fold(f64::NEG_INFINITY, f64::max);
-        let margin = D as f64 * SLACK * (high - low);
-        [low - margin, high + margin]
-    })
 }
