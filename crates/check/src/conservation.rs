@@ -2,7 +2,7 @@
 
 use undular_solver::InvariantReport;
 
-use crate::manufactured::Manufactured;
+use crate::manufactured::{COARSE_CELLS, Manufactured};
 use crate::{Finding, Outcome};
 
 /// A relative drift that the time integrator alone can cause.
@@ -25,7 +25,7 @@ pub(crate) fn finding(wave: &Manufactured) -> Finding {
 /// A drift passes if it is negligible, or if it is the mesh's and so falls on a finer one.
 fn measure(wave: &Manufactured) -> Outcome {
     let signature = wave.equation.signature();
-    let cells = if signature.dim == 1 { 40 } else { 6 };
+    let cells = COARSE_CELLS[signature.dim - 1];
     let (coarse, fine) = (wave.solve(cells, false)?, wave.solve(2 * cells, false)?);
     let change = |report: &InvariantReport| (report.last - report.initial).abs();
     let mut kept = Vec::new();

@@ -69,7 +69,7 @@ impl fmt::Display for Finding {
     }
 }
 
-/// Tests the equation of a case in 1D and 2D, with the case's parameters and over the range of its
+/// Tests the equation of a case in each dimension that it has, with the case's parameters and over the range of its
 /// initial values. Each finding goes to `report` as soon as it is made. Only a bad case is an error.
 pub fn check(
     document: &Document,

@@ -10,6 +10,9 @@ use crate::pointwise::fastest_rate;
 use crate::scales::Scales;
 use crate::unreduced::with_all_fields_shown;
 
+/// In each dimension, the cells along an axis of the coarser of two meshes: few, but enough to show the order.
+pub(crate) const COARSE_CELLS: [usize; 3] = [40, 6, 4];
+
 /// Each field is `middle + amplitude · sin(k·x + phase − t / duration)`, with one period across the box.
 #[derive(Clone)]
 pub(crate) struct Manufactured {

@@ -4,7 +4,7 @@ use undular_pde::Registry;
 use undular_setup::{Files, Setup, prepare};
 use undular_solver::{MeshMode, Report};
 
-use crate::manufactured::{Manufactured, solve};
+use crate::manufactured::{COARSE_CELLS, Manufactured, solve};
 use crate::{Finding, Outcome};
 
 /// Elements of degree p converge at order p + 1, or p + ½ for pure transport. A wrong equation gives 0.
@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-8;
 
 pub(crate) fn of_manufactured(wave: &Manufactured) -> Outcome {
     let dim = wave.equation.signature().dim;
-    let cells = if dim == 1 { 40 } else { 6 };
+    let cells = COARSE_CELLS[dim - 1];
     judge(&[wave.solve(cells, true)?, wave.solve(2 * cells, true)?], dim, 1)
 }
 

@@ -84,6 +84,14 @@ impl Signature {
             .all(|field| self.stands_for(field).is_some_and(|derivative| derivative.order() == 0))
     }
 
+    /// Whether every constraint stands for a derivative in time alone or in space alone. As a step gets shorter, Newton's
+    /// matrix then tends to one with only mass and energy matrices on its diagonal, on which an iteration converges.
+    pub fn constraints_are_unmixed(&self) -> bool {
+        (self.evolving_fields()..self.fields.len()).all(|field| {
+            self.stands_for(field).is_some_and(|derivative| derivative.order().min(derivative.time) == 0)
+        })
+    }
+
     /// The fields that a problem gives data for and that results show: all that stand for no derivative.
     pub fn shown_fields(&self) -> Vec<usize> {
         (0..self.fields.len()).filter(|&field| self.stands_for(field).is_none()).collect()

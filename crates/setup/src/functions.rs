@@ -5,7 +5,7 @@ use std::sync::Arc;
 use undular_formula::{Formula, Input};
 use undular_io::case::{Case, CaseError, Data, Varying};
 use undular_io::limits::CSV_BYTES;
-use undular_io::samples::{Curve, Reading, Selection, Surface};
+use undular_io::samples::{Curve, Reading, Selection, Surface, Volume};
 use undular_io::text::ContentError;
 use undular_solver::{Bounds, Domain, Function, Variable};
 
@@ -101,10 +101,10 @@ impl Functions<'_, '_> {
                 let surface = self.read(key, path, |bytes| Surface::over(bytes, selection, mesh))?;
                 Ok(Function::pointwise(move |[x, y], _| surface.at(x, y)))
             }
-            (Over::Space, Domain::Space(_)) => Err(CaseError::new(
-                key,
-                "a table can give values in space only in 1D and 2D; write a formula",
-            )),
+            (Over::Space, Domain::Space(mesh)) => {
+                let volume = self.read(key, path, |bytes| Volume::over(bytes, selection, mesh.bounds()))?;
+                Ok(Function::pointwise(move |point, _| volume.at(point)))
+            }
             (Over::Space, _) => {
                 let curve =
                     self.read(key, path, |bytes| Curve::profile(bytes, selection, region.bounds[0]))?;

@@ -17,12 +17,15 @@ const ROUND_OFF: f64 = 1e-5;
 const MOST_ITERATIONS: usize = 50;
 
 /// The symbolic work for a matrix that has the rows of a problem's constraints. The rows of a field that evolves have the
-/// mass or the energy matrix on their diagonal, and so have those of a rate. Any other constraint may need pivoting,
-/// which only direct factors have.
+/// mass or the energy matrix on their diagonal, and so have those of a rate. Any other constraint may need pivoting.
 pub fn analyse(problem: &Problem, pattern: &Pattern, ordering: &Ordering) -> Symbolic {
-    match problem.equation.signature().constraints_are_rates() {
-        true => Symbolic::quickest(pattern, ordering, Symmetry::General, Reuse::Step),
-        false => Symbolic::new(pattern, ordering, Symmetry::General),
+    let signature = problem.equation.signature();
+    if signature.constraints_are_rates() {
+        Symbolic::quickest(pattern, ordering, Symmetry::General, Reuse::Step)
+    } else if signature.constraints_are_unmixed() && Reuse::Step.iterates(signature.dim, pattern.unknowns()) {
+        Symbolic::iterative(pattern, Symmetry::General)
+    } else {
+        Symbolic::new(pattern, ordering, Symmetry::General)
     }
 }
 

@@ -188,18 +188,14 @@ fn compiled() -> Vec<Contest> {
     ]
 }
 
-/// Linear elements on both sides, and then each at its best.
+/// The best settings that have been found, and the best with linear elements, against NGSolve's best.
 fn space() -> Vec<Contest> {
-    let against = |settings: &str, peer, error| {
-        contest(
-            "plane-wave-3d",
-            &format!("{settings} output.frames=1"),
-            Baseline::Peer(peer),
-            Accuracy::L2(error),
-            None,
-        )
+    let of_size = |size: &str| {
+        let settings = format!("{size} method.concentration=8 time.rtol=1e-3 output.frames=1");
+        // That is about 0.6% of the solution's norm.
+        contest("plane-wave-3d", &settings, Baseline::Peer("compiled_fem.py 6 5 20"), Accuracy::L2(1.2), None)
     };
-    vec![]
+    ["method.degree=2 domain.elements=6000", "method.degree=1 domain.elements=90000"].map(of_size).to_vec()
 }
 
 fn meshes() -> Vec<Contest> {

@@ -42,7 +42,7 @@ pub(super) const CONDITION: &[&str] = &["value", "neumann", "robin"];
 /// The keys of a table of samples, and those that only a record in time or a profile in space has.
 pub(super) const TABLE: &[&str] = &["file", "column", "scale", "offset", "missing", "interpolation"];
 pub(super) const RECORD: &[&str] = &["time", "start", "time_scale", "date_order"];
-pub(super) const PROFILE: &[&str] = &["x", "y"];
+pub(super) const PROFILE: &[&str] = &crate::AXES;
 
 /// The table in which a misplaced key would be right.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {

@@ -61,7 +61,11 @@ fn selection(section: &Section<'_>, field: &str, constants: &Constants) -> Resul
         is_default_column: chosen.is_none(),
         column: chosen.unwrap_or(usual.column),
         time: section.optional("time", time_columns)?.unwrap_or_default(),
-        axes: [section.optional("x", column)?, section.optional("y", column)?],
+        axes: [
+            section.optional("x", column)?,
+            section.optional("y", column)?,
+            section.optional("z", column)?,
+        ],
         start: section.optional("start", |entry| start(entry, constants))?,
         date_order: DateOrder::NAMES.iter().position(|&name| Some(name) == order).map(|k| DateOrder::ALL[k]),
         time_scale: section

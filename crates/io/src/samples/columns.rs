@@ -33,7 +33,7 @@ impl<'a> Variable<'a> {
     }
 
     pub fn axis(axis: usize, selection: &'a Selection) -> Self {
-        let name = ["x", "y"][axis];
+        let name = crate::AXES[axis];
         Self { name, key: name, given: selection.axes[axis].as_slice() }
     }
 
@@ -57,6 +57,11 @@ impl<'a> Columns<'a> {
         variables: &[Variable<'_>],
         selection: &Selection,
     ) -> Result<Self, ContentError> {
+        if selection.axes[2].is_some() && variables.len() < 3 {
+            return Err(ContentError::new(
+                "z = beside file names a position in 3D; the values are chosen with column =",
+            ));
+        }
         let given = variables.iter().flat_map(|variable| variable.given).chain([&selection.column]);
         let mut wanted: Vec<&str> = given
             .filter_map(|column| if let Column::Named(name) = column { Some(name.as_str()) } else { None })

@@ -2,7 +2,7 @@
 //!
 //! A file passes through these stages. `table` finds the rows and cells. `header` and `columns` find the wanted
 //! columns. `rows` makes numbers of their cells. `series` in one dimension, and `survey` and `raster` in two,
-//! decide which rows are needed and bridge the gaps. `curve`, `grid` and `scattered` interpolate.
+//! decide which rows are needed and bridge the gaps. `curve`, `grid` and `scattered` interpolate. `volume` does both in three.
 
 mod clock;
 mod columns;
@@ -27,6 +27,7 @@ mod surface;
 mod survey;
 mod table;
 mod timestamp;
+mod volume;
 
 pub use curve::Curve;
 pub use gauges::gauges;
@@ -34,6 +35,7 @@ pub use overview::{ColumnOverview, Overview};
 pub use reading::Reading;
 pub use selection::Selection;
 pub use surface::Surface;
+pub use volume::Volume;
 
 pub(crate) use selection::{Column, Start};
 pub(crate) use spline::Interpolation;

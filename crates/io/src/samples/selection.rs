@@ -13,8 +13,8 @@ pub struct Selection {
     pub(crate) is_default_column: bool,
     /// The columns that together give a record's time. If there are none, they are looked for.
     pub(crate) time: Vec<Column>,
-    /// The columns of x and of y.
-    pub(crate) axes: [Option<Column>; 2],
+    /// The columns of x, y and z.
+    pub(crate) axes: [Option<Column>; 3],
     pub(crate) start: Option<Start>,
     pub(crate) date_order: Option<DateOrder>,
     /// `t = time_scale × (time − start)`
@@ -51,7 +51,7 @@ impl Selection {
             column: Column::Named(name.to_owned()),
             is_default_column: true,
             time: Vec::new(),
-            axes: [None, None],
+            axes: [None, None, None],
             start: None,
             date_order: None,
             time_scale: 1.0,

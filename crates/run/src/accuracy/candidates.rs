@@ -5,14 +5,14 @@ use undular_pde::Structure;
 use undular_setup::Setup;
 use undular_solver::Refinement;
 
-/// Work is counted in units of about a microsecond. These three are the work of trying a step, per unknown: on a
-/// moving mesh, and on a fixed one by Radau and explicitly. They are about the ratios of the measured times.
-const MOVING_WORK: f64 = 1.5;
-/// In 1D and in 2D.
-const IMPLICIT_WORK: [f64; 2] = [1.3, 2.0];
-const EXPLICIT_WORK: f64 = 0.1;
-/// Where nothing is stiff a moving mesh seldom wins, so its work counts this many times.
-const WAVE_HANDICAP: f64 = 2.5;
+/// Work is counted in units of about a microsecond. These three are the work of trying a step, per unknown and in each
+/// dimension: on a moving mesh, and on a fixed one by Radau and explicitly. They are about the ratios of the measured times.
+const MOVING_WORK: [f64; 3] = [1.5, 1.5, 20.0];
+const IMPLICIT_WORK: [f64; 3] = [1.3, 2.0, 18.0];
+const EXPLICIT_WORK: [f64; 3] = [0.1, 0.1, 4.0];
+/// Where nothing is stiff a moving mesh seldom wins against a high degree, so its work counts this many times. In space
+/// there is no high degree.
+const WAVE_HANDICAP: [f64; 3] = [2.5, 2.5, 1.0];
 /// About the factor by which the work grows from one run to the next: with explicit steps of a high degree, whose
 /// runs lie closer together, and otherwise.
 const HIGH_DEGREE_GROWTH: f64 = 2.0;
@@ -126,11 +126,12 @@ impl Candidate {
     pub fn costs(&self, case: &Setup) -> Costs {
         let signature = case.problem.equation.signature();
         let degree = self.refinement.level().degree;
+        let kind = signature.dim - 1;
         let per_unknown = match (self.mesh, self.integrator) {
-            ("fixed", "explicit") => EXPLICIT_WORK,
-            ("fixed", _) => IMPLICIT_WORK[usize::from(signature.dim > 1)],
-            _ if may_be_stiff(&signature.structure) => MOVING_WORK,
-            _ => WAVE_HANDICAP * MOVING_WORK,
+            ("fixed", "explicit") => EXPLICIT_WORK[kind],
+            ("fixed", _) => IMPLICIT_WORK[kind],
+            _ if may_be_stiff(&signature.structure) => MOVING_WORK[kind],
+            _ => WAVE_HANDICAP[kind] * MOVING_WORK[kind],
         };
         // Elements share the nodes on their sides, and a moving mesh may have v beside u.
         let has_v = self.mesh == "moving" && has_mixed_derivative(case);

@@ -231,3 +231,26 @@ fn what_has_no_meaning_in_space_is_refused_by_its_key() {
     let summary = summary_with(WAVE, &[("constants.z", "2"), ("pde.gamma", "z / 2")]);
     assert!(relative_error(&summary) < 0.01);
 }
+
+#[test]
+fn a_grid_gives_what_its_trilinear_formula_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("rock.csv");
+    let mut rows = vec!["z,y,x,k".to_owned()];
+    for [x, y, z] in
+        (0..24).map(|n| [[0.0, 1.0][n % 2], [0.0, 0.3, 1.0][n / 2 % 3], [-1.0, 0.2, 0.5, 1.5][n / 6]])
+    {
+        rows.push(format!("{z},{y},{x},{}", 4.0 + x + 2.0 * y * z - x * y * z));
+    }
+    let table = format!("{{ file = {path:?}, column = \"k\", scale = 0.1 }}");
+    let case = |nu: &str| {
+        source_with(OBLIQUE, &[("domain.elements", "200"), ("method.mesh", "fixed"), ("pde.nu", nu)])
+    };
+    let error = |nu: &str| solve(&case(nu)).unwrap().summary.fields["u"].error.unwrap().l2;
+    std::fs::write(&path, rows.join("\n")).unwrap();
+    assert_near(error(&table) / error("(4 + x + 2 * y * z - x * y * z) / 10"), 1.0, 1e-9, "the same values");
+
+    std::fs::write(&path, rows[..24].join("\n")).unwrap();
+    let refusal = solve(&case(&table)).unwrap_err().to_string();
+    assert!(refusal.contains("23 points do not fill the grid of 2 by 3 by 4"), "{refusal}");
+}

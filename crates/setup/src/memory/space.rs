@@ -55,7 +55,7 @@ impl Fill {
     pub fn of(case: &Case, signature: &Signature) -> Option<Self> {
         let method = &case.method;
         let is_moving = method.mesh != "fixed";
-        let (coefficient, reuse) = if !signature.constraints_are_rates() {
+        let (coefficient, reuse) = if !signature.constraints_are_unmixed() {
             let unknowns = signature.fields.len() + usize::from(is_moving) * signature.evolving_fields();
             (NEWTON_FILL * unknowns.pow(2) as f64, None)
         } else if method.integrator == "explicit" && !is_moving {

@@ -50,7 +50,7 @@ impl Role {
 /// a saturation too.
 fn typical_value(expression: &Expression) -> f64 {
     let mut constants = Constants::new();
-    expression.coefficients().iter().for_each(|own| constants.insert(&own.name(), own.typical_value()));
+    expression.coefficients().iter().for_each(|own| constants.insert(own.name(), own.typical_value()));
     let formula = Formula::parse(&expression.text(&|_| "x".into()), &["x", "y", "z", "t"], &constants);
     formula.map_or(f64::NAN, |formula| formula.value(&[0.5; 4]))
 }
