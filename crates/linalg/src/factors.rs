@@ -12,8 +12,6 @@ use std::sync::Arc;
 /// The fraction of the right side that an iteration leaves as its residual, in place of full factors and of rough ones.
 const FULL_TOLERANCE: f64 = 1e-10;
 const ROUGH_TOLERANCE: f64 = 1e-3;
-/// In space, iterating is quicker above this many nodes: if a matrix serves a few solves, and if it serves a whole run.
-const MOST_DIRECT_NODES: [usize; 2] = [300, 60_000];
 
 /// How many solves each matrix serves.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,9 +24,12 @@ pub enum Reuse {
 }
 
 impl Reuse {
-    /// Whether iterating is quicker than direct factors, on so many nodes in so many dimensions.
-    pub fn iterates(self, dim: usize, nodes: usize) -> bool {
-        dim > 2 && nodes > MOST_DIRECT_NODES[usize::from(self == Self::Run)]
+    /// In space, iterating is quicker above this many nodes. In the plane it never is.
+    pub fn most_direct_nodes(self) -> usize {
+        match self {
+            Self::Step => 300,
+            Self::Run => 60_000,
+        }
     }
 }
 
@@ -87,7 +88,7 @@ impl Symbolic {
 
     /// [`Self::iterative`] or [`Self::condensing`], whichever is quicker at this size.
     pub fn quickest(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry, reuse: Reuse) -> Self {
-        if reuse.iterates(ordering.dim, pattern.nodes()) {
+        if ordering.iterates(pattern.nodes(), reuse) {
             Self::iterative(pattern, symmetry)
         } else {
             Self::condensing(pattern, ordering, symmetry)

@@ -1,12 +1,16 @@
 //! The order in which blocks are eliminated: along a line, or by nested dissection.
 
-use crate::Pattern;
+use crate::{Pattern, Reuse};
 use std::sync::OnceLock;
+
+/// At 5 the iterations hardly slow down, and at 40 they take many times as long as direct factors.
+const FLATTEST: f64 = 12.0;
 
 /// An order of elimination. It serves every pattern whose blocks touch in the same way.
 #[derive(Clone, Debug)]
 pub struct Ordering {
-    pub(crate) dim: usize,
+    /// Whether large systems may be iterated on.
+    pub(crate) allows_iteration: bool,
     elimination: OnceLock<Elimination>,
     /// In space most systems are iterated on, so the order is found from these only when one is not.
     deferred: Option<(Pattern, Vec<[f64; 3]>)>,
@@ -32,12 +36,32 @@ impl Ordering {
         if D == 3 {
             let positions = positions.as_flattened().as_chunks().0.to_vec();
             return Self {
-                dim: D,
+                allows_iteration: true,
                 elimination: OnceLock::new(),
                 deferred: Some((pattern.clone(), positions)),
             };
         }
-        Self { dim: D, elimination: Elimination::new(pattern, positions).into(), deferred: None }
+        Self {
+            allows_iteration: false,
+            elimination: Elimination::new(pattern, positions).into(),
+            deferred: None,
+        }
+    }
+
+    /// The same for blocks that are this many times as wide as they are high.
+    pub fn with_flatness(self, flatness: f64) -> Self {
+        Self { allows_iteration: self.allows_iteration && Self::suits_iteration(flatness), ..self }
+    }
+
+    /// Whether such blocks can be iterated on. The slow modes of flat ones are not smooth along them, so that neither the
+    /// sweeps nor the coarse levels take them up.
+    pub fn suits_iteration(flatness: f64) -> bool {
+        flatness <= FLATTEST
+    }
+
+    /// Whether a system of so many nodes is better iterated on than factored.
+    pub fn iterates(&self, nodes: usize, reuse: Reuse) -> bool {
+        self.allows_iteration && nodes > reuse.most_direct_nodes()
     }
 
     pub(crate) fn elimination(&self) -> &Elimination {

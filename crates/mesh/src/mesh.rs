@@ -203,6 +203,12 @@ impl<const D: usize> Mesh<D> {
         self.simplices().map(|simplex| simplex.volume()).fold(f64::INFINITY, f64::min)
     }
 
+    /// The [`Simplex::flatness`] that a quarter of the elements reach.
+    pub fn flatness(&self) -> f64 {
+        let mut all: Vec<f64> = self.simplices().map(|simplex| simplex.flatness()).collect();
+        *all.select_nth_unstable_by(3 * self.element_count() / 4, f64::total_cmp).1
+    }
+
     /// The least [`Simplex::quality`] of an element.
     pub fn min_quality(&self) -> f64 {
         self.simplices().map(|simplex| simplex.quality()).fold(f64::INFINITY, f64::min)

@@ -114,6 +114,14 @@ impl<const D: usize> Simplex<D> {
         relative.signum() * relative.abs().powf(2.0 / d) * d * (d + 1.0) / (2.0 * squares)
     }
 
+    /// How many times as wide as it is high the simplex is, when it lies on its largest facet.
+    pub fn flatness(&self) -> f64 {
+        let largest = (0..=D).map(|corner| self.facet(corner).1).fold(0.0, f64::max);
+        // The width is the edge of the cube whose corner that facet would be.
+        let width = (largest / (D as f64 * Self::UNIT_VOLUME)).powf(1.0 / (D - 1).max(1) as f64);
+        width * largest / (D as f64 * self.volume())
+    }
+
     /// A lower bound on the volume while the corners move in straight lines to those of `end`.
     ///
     /// The volume is a polynomial along the way, and lies above its least Bernstein coefficient.

@@ -117,5 +117,7 @@ impl<const D: usize> VertexSystem<D> {
 pub fn order_elements<const D: usize>(mesh: &Mesh<D>) -> Ordering {
     let corners = (0..mesh.element_count()).flat_map(|element| mesh.element(element));
     let pattern = Pattern::new(mesh.vertices().len(), D + 1, corners.map(|&vertex| Some(mesh.twin(vertex))));
-    Ordering::new(&pattern, &mesh.simplices().map(|simplex| simplex.centroid()).collect::<Vec<_>>())
+    let ordering =
+        Ordering::new(&pattern, &mesh.simplices().map(|simplex| simplex.centroid()).collect::<Vec<_>>());
+    if D > 2 { ordering.with_flatness(mesh.flatness()) } else { ordering }
 }

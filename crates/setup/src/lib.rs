@@ -120,9 +120,8 @@ fn build(
     let mut region = outline.mesh(case.method.degree, field_count)?;
     probes::place(&mut case.output.probes, &region)?;
     let problem = problem::problem(&case, &equation, &varying, &mut region, &mut reader)?;
-    if document.table().get("method").is_none_or(|method| method.get("mesh").is_none())
-        && settings::is_plain_wave(&*problem.equation)
-    {
+    let is_mesh_open = document.table().get("method").is_none_or(|method| method.get("mesh").is_none());
+    if is_mesh_open && (settings::is_plain_wave(&*problem.equation) || settings::is_flat(&problem.domain)) {
         case.method.mesh = "fixed";
     }
     let settings = settings::settings(&case, &*problem.equation);

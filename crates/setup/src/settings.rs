@@ -2,7 +2,10 @@
 
 use undular_io::case::Case;
 use undular_pde::Equation;
-use undular_solver::{Form, Integrator, MeshMode, Settings};
+use undular_solver::{Domain, Form, Integrator, MeshMode, Settings};
+
+/// Up to about 17 a moving mesh was as accurate as a fixed one, and at 40 far less.
+const FLATTEST_MOVING: f64 = 12.0;
 
 pub(crate) fn settings(case: &Case, equation: &dyn Equation) -> Settings {
     let Case { time, method, .. } = case;
@@ -26,6 +29,12 @@ pub(crate) fn settings(case: &Case, equation: &dyn Equation) -> Settings {
 fn is_real_water(case: &Case, equation: &dyn Equation) -> bool {
     let is_built = !case.walls.is_empty() || !case.sponges.is_empty() || case.wave_maker.is_some();
     !equation.features().vectors.is_empty() && (is_built || equation.signature().structure.constraints > 0)
+}
+
+/// Whether the domain has very flat tetrahedra. They are accurate only while their vertices lie above each other, which a
+/// moving mesh does not keep, so the mesh is fixed by default.
+pub(crate) fn is_flat(domain: &Domain) -> bool {
+    matches!(domain, Domain::Space(mesh) if mesh.flatness() > FLATTEST_MOVING)
 }
 
 /// Whether the equation is like `u_tt = u_xx`: of second order in time, with no mixed term and no high derivative.

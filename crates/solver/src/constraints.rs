@@ -22,7 +22,7 @@ pub fn analyse(problem: &Problem, pattern: &Pattern, ordering: &Ordering) -> Sym
     let signature = problem.equation.signature();
     if signature.constraints_are_rates() {
         Symbolic::quickest(pattern, ordering, Symmetry::General, Reuse::Step)
-    } else if signature.constraints_are_unmixed() && Reuse::Step.iterates(signature.dim, pattern.unknowns()) {
+    } else if signature.constraints_are_unmixed() && ordering.iterates(pattern.unknowns(), Reuse::Step) {
         Symbolic::iterative(pattern, Symmetry::General)
     } else {
         Symbolic::new(pattern, ordering, Symmetry::General)

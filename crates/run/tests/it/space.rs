@@ -254,3 +254,20 @@ fn a_grid_gives_what_its_trilinear_formula_gives() {
     let refusal = solve(&case(&table)).unwrap_err().to_string();
     assert!(refusal.contains("23 points do not fill the grid of 2 by 3 by 4"), "{refusal}");
 }
+
+/// Elements with angles near 180° would lock here, and an iteration would stall.
+#[test]
+fn a_very_thin_box_is_as_accurate_as_a_plane() {
+    let case = r#"pde = { name = "sobolev", mu = 0.1, nu = 0.01 }
+        domain = { x = [0, 1], y = [0, 1], z = [0, 1e-4], elements = 1200 }
+        exact.u = "cos(pi * x) * cos(2 * pi * y) * exp(-0.05 * pi^2 * t / (1 + 0.5 * pi^2))"
+        boundary.default.u = { neumann = 0 }
+        time.end = 0.5
+        method.degree = 2
+        output = { frames = 1, estimate = false }"#;
+    for setting in [("method.mesh", "moving"), ("method.mesh", "fixed"), ("domain.periodic", r#"["y", "z"]"#)]
+    {
+        let error = summary_with(case, &[setting]).fields["u"].error.unwrap();
+        assert!(error.l2 / 1e-2 < 1e-3, "{setting:?}: {error:?}");
+    }
+}

@@ -85,7 +85,7 @@ impl Demand {
             key,
             elements,
             bytes_per_element: MARGIN * (1.0 + companion) * own_bytes,
-            fill: space::Fill::of(case, signature).filter(|_| dim == 3),
+            fill: if dim == 3 { space::Fill::of(case, signature, outline) } else { None },
             companion,
             frame_bytes_per_element: (1 + case.output.times.len()) as f64 * frame_bytes,
         })
