@@ -243,7 +243,7 @@ fn scale() -> Vec<Contest> {
     let lines = [640, 6400, 64_000].map(|elements| sized("soliton", "time.max_step=1", elements));
     let planes = [6400, 25_600, 64_000, 250_000, 640_000]
         .map(|elements| sized("plane-waves-2d", "time.end=1 time.max_step=0.2", elements));
-    let solids = [6000, 25_000, 200_000, 800_000]
+    let solids = [6000, 25_000, 200_000]
         .map(|elements| sized("plane-wave-3d", "time.end=3 time.max_step=0.3", elements));
     lines.into_iter().chain(planes).chain(solids).collect()
 }
