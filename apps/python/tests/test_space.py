@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
-
 import undular
+from matplotlib import pyplot
 
 CUBE = {"x": (0, 1), "y": (0, 2), "z": (0, 1), "elements": 400, "degree": 3, "end": 0.2, "frames": 1}
 

@@ -102,7 +102,7 @@ class Result:
         *,
         time: ArrayLike | None = None,
     ) -> "xarray.Dataset":
-        """Return the fields on a regular grid, as `[time, z, y, x]` with the axes that there are, and the probes and invariants.
+        """Return the fields on a regular grid, as `[time, x]` up to `[time, z, y, x]`, with probes and invariants.
 
         Args:
             x: The number of points along x, or their positions. By default the grid is finer than a uniform mesh
