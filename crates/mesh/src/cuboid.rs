@@ -118,7 +118,8 @@ fn corners_of_face(middle: Site, axis: usize) -> [Site; 4] {
     })
 }
 
-/// The cells along each axis, given the `count` of the elements that they have. The shortest side is rounded first, since rounding changes it most.
+/// The cells along each axis, given the `count` of the elements that they have. The shortest side is rounded
+/// first, since rounding changes it most.
 fn cell_counts(lengths: [f64; 3], elements: usize, count: fn([f64; 3]) -> f64) -> [usize; 3] {
     /// Enough to find a cell's size from any start, since each halves the range of its logarithm.
     const HALVINGS: usize = 60;

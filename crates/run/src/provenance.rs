@@ -50,6 +50,22 @@ impl Provenance {
         Self::with_case(setup, &setup.document.table().to_string())
     }
 
+    /// As the release that began the run in `dir` had it, which wrote no defaults for parameters that its equation lacked.
+    pub(crate) fn as_begun(setup: &Setup, dir: &Path) -> Result<Self, RunError> {
+        let (Ok(stored), Ok(mut case)) =
+            (Source::file(dir.join(CASE)), setup.resolved().parse::<toml::Table>())
+        else {
+            return Self::of(setup);
+        };
+        let has = |document: &Document, key: &str| {
+            document.table().get("pde").is_none_or(|pde| pde.get(key).is_some())
+        };
+        if let Some(parameters) = case.get_mut("pde").and_then(toml::Value::as_table_mut) {
+            parameters.retain(|key, _| has(&stored.document, key) || has(&setup.document, key));
+        }
+        Self::with_case(setup, &case.to_string())
+    }
+
     fn with_case(setup: &Setup, case: &str) -> Result<Self, RunError> {
         let plugin = if let Origin::Library(path) = &setup.plugin.origin { Some(path) } else { None };
         let mut checksums = BTreeMap::from([(CASE.to_owned(), crc32fast::hash(case.as_bytes()))]);

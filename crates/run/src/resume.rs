@@ -108,16 +108,15 @@ impl Runner<'_> {
     /// Here the case is known without the folder, so a record that a power cut has emptied is written again.
     fn complete_begun(&self, setup: &Setup, folder: Folder) -> Result<Outcome, RunError> {
         let dir = folder.dir().to_owned();
-        let provenance = Provenance::of(setup)?;
         let is_blank = |name: &str| atomic::is_blank(&dir.join(name));
         // Without its provenance, nothing shows that the results are of this case. A checkpoint does.
         let is_vouched_for = !is_blank(PROVENANCE);
         if is_vouched_for {
-            Provenance::read(&dir)?.require_same_input(&provenance, &dir)?;
+            Provenance::read(&dir)?.require_same_input(&Provenance::as_begun(setup, &dir)?, &dir)?;
         }
         let copies = setup.inputs.iter().map(|input| input.copy.as_str());
         if copies.chain([PROVENANCE, CASE]).any(is_blank) {
-            folder.write_record(setup, &provenance)?;
+            folder.write_record(setup, &Provenance::of(setup)?)?;
         }
         match is_vouched_for.then(|| self.ended_whole(&dir)).transpose()?.flatten() {
             Some(summary) => Ok(in_folder(&dir, summary)),
