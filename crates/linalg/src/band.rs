@@ -49,7 +49,9 @@ macro_rules! with_width {
 }
 
 impl Band {
+    /// `blocks` are in their order along a line.
     pub fn new(pattern: &Pattern, blocks: &[usize]) -> Self {
+        let blocks = folded_if_closed(pattern, blocks);
         let mut spans = vec![None; pattern.unknowns()];
         for (rank, &block) in blocks.iter().enumerate() {
             pattern.members(block).for_each(|(_, i)| spans[i].get_or_insert((rank, rank)).1 = rank);
@@ -107,6 +109,15 @@ impl Band {
                 .substitute(w, order, x));
         }
     }
+}
+
+/// A ring stays a band if it is walked from both ends in turn.
+fn folded_if_closed(pattern: &Pattern, blocks: &[usize]) -> Vec<usize> {
+    let [first, .., last] = blocks[..] else { return blocks.to_vec() };
+    if !pattern.members(first).any(|(_, i)| pattern.members(last).any(|(_, j)| i == j)) {
+        return blocks.to_vec();
+    }
+    (0..blocks.len()).map(|i| blocks[if i % 2 == 0 { i / 2 } else { blocks.len() - 1 - i / 2 }]).collect()
 }
 
 impl<T: Scalar> BandFactors<T> {

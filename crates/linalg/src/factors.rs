@@ -1,11 +1,12 @@
 //! The symbolic and numeric phases, behind one interface for all solvers.
 
 use crate::band::{self, Band, BandFactors};
+use crate::chains::{ChainFactors, Chains};
 use crate::frontal::{Tree, TreeFactors};
 use crate::interiors::{InteriorFactors, Interiors};
 use crate::krylov::{Graph, Iteration};
 use crate::ordering::Elimination;
-use crate::scalar::Stored;
+use crate::scalar::{Stored, as_terms};
 use crate::{Ordering, Pattern, Scalar};
 use std::sync::Arc;
 
@@ -57,6 +58,7 @@ enum Plan {
     Tree(Arc<Tree>),
     /// With the plan for the skeleton.
     Condensed(Arc<Interiors>, Box<Symbolic>),
+    Chains(Arc<Chains>),
     Krylov(Arc<Graph>),
 }
 
@@ -73,7 +75,7 @@ impl Symbolic {
     /// The same for matrices that need no pivoting among the unknowns that are in one block only, such as definite
     /// ones. Where those unknowns are many, this is several times faster.
     pub fn condensing(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry) -> Self {
-        match Interiors::find(pattern) {
+        match Interiors::find(pattern, symmetry) {
             Some((interiors, skeleton)) => {
                 Self(Plan::Condensed(Arc::new(interiors), Box::new(Self::new(&skeleton, ordering, symmetry))))
             }
@@ -86,12 +88,15 @@ impl Symbolic {
         Self(Plan::Krylov(Arc::new(Graph::new(pattern, symmetry))))
     }
 
-    /// [`Self::iterative`] or [`Self::condensing`], whichever is quicker at this size.
+    /// The quickest solver for matrices that need no pivoting at all.
     pub fn quickest(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry, reuse: Reuse) -> Self {
         if ordering.iterates(pattern.nodes(), reuse) {
-            Self::iterative(pattern, symmetry)
-        } else {
-            Self::condensing(pattern, ordering, symmetry)
+            return Self::iterative(pattern, symmetry);
+        }
+        let Elimination { blocks, dissection } = ordering.elimination();
+        match dissection.is_none().then(|| Chains::find(pattern, blocks)).flatten() {
+            Some(chains) => Self(Plan::Chains(Arc::new(chains))),
+            None => Self::condensing(pattern, ordering, symmetry),
         }
     }
 
@@ -109,6 +114,7 @@ impl Symbolic {
             Plan::Condensed(interiors, skeleton) => {
                 Storage::Condensed(Condensed::new(interiors, skeleton.factors()))
             }
+            Plan::Chains(chains) => Storage::Chains(Arc::clone(chains), chains.allocate()),
             Plan::Krylov(graph) => Storage::Krylov(Iteration::new(graph, FULL_TOLERANCE)),
         })
     }
@@ -123,6 +129,7 @@ impl Symbolic {
                 Plan::Band(_) => Storage::Condensed(Condensed::new(interiors, skeleton.rough_factors())),
                 _ => Storage::RoughCondensed(Condensed::new(interiors, skeleton.rough_factors())),
             }),
+            Plan::Chains(_) => self.factors(),
             Plan::Krylov(graph) => Factors(Storage::Krylov(Iteration::new(graph, ROUGH_TOLERANCE))),
         }
     }
@@ -139,12 +146,13 @@ enum Storage<T> {
     RoughTree(Arc<Tree>, TreeFactors<T, f32>),
     Condensed(Condensed<T, f64>),
     RoughCondensed(Condensed<T, f32>),
+    Chains(Arc<Chains>, ChainFactors<T>),
     Krylov(Iteration<T>),
 }
 
 /// The factors of the blocks' insides, and those of the skeleton.
 #[derive(Debug)]
-struct Condensed<T, S> {
+struct Condensed<T, S: Stored> {
     interiors: Arc<Interiors>,
     factors: InteriorFactors<S>,
     skeleton: Box<Factors<T>>,
@@ -161,9 +169,7 @@ impl<T: Scalar, S: Stored> Condensed<T, S> {
 
     fn factor(&mut self, terms: &[(T, &[f64])]) -> Result<(), Singular> {
         self.interiors.factor(&mut self.factors, terms)?;
-        let [real, imaginary] = &self.factors.skeleton;
-        let parts = [(T::from(1.0), &real[..]), (T::from_parts([0.0, 1.0]), &imaginary[..])];
-        self.skeleton.factor(&parts[..T::PARTS])
+        self.skeleton.factor(&as_terms(&self.factors.skeleton)[..T::PARTS])
     }
 
     fn solve(&mut self, x: &mut [T]) {
@@ -182,6 +188,7 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.factor(factors, terms),
             Storage::Condensed(condensed) => condensed.factor(terms),
             Storage::RoughCondensed(condensed) => condensed.factor(terms),
+            Storage::Chains(chains, factors) => chains.factor(factors, terms),
             Storage::Krylov(iteration) => iteration.factor(terms),
         }
     }
@@ -194,6 +201,7 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.solve(factors, x),
             Storage::Condensed(condensed) => condensed.solve(x),
             Storage::RoughCondensed(condensed) => condensed.solve(x),
+            Storage::Chains(chains, factors) => chains.solve(factors, x),
             Storage::Krylov(iteration) => iteration.solve(x),
         }
     }

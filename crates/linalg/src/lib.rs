@@ -3,9 +3,10 @@
 //! The work comes in three phases, each reusable by the next: an [`Ordering`] of the blocks, the
 //! [`Symbolic`] analysis of one [`Pattern`], and real or complex [`Factors`]. Direct factoring and solving
 //! allocate nothing. Where direct factors would be too large, a Krylov method stands in for them. Both give the same bits
-//! for any number of threads and on any instruction set.
+//! for any number of threads.
 
 mod band;
+mod chains;
 mod factors;
 mod frontal;
 mod interiors;
@@ -14,6 +15,7 @@ mod numbers;
 mod ordering;
 mod pattern;
 mod scalar;
+mod stacked;
 
 pub use factors::{Factors, Reuse, Singular, Symbolic, Symmetry};
 pub use num_complex::Complex64;

@@ -1,15 +1,22 @@
 //! Real or complex numbers in rows of eight, with the parts in separate rows.
 
 use crate::Scalar;
-use crate::scalar::Stored;
+use crate::scalar::{Stored, multiply_add};
 use std::marker::PhantomData;
 
 pub(crate) const WIDTH: usize = 8;
 
 /// One part of each number. They are stored as [`Scalar::PARTS`] rows in turn.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
-pub(crate) struct Row<S = f64>(pub [S; WIDTH]);
+#[repr(C)]
+pub(crate) struct Row<S: Stored = f64>(pub [S; WIDTH], [S::RowAlignment; 0]);
+
+impl<S: Stored> Row<S> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([S::store(0.0); WIDTH], [])
+    }
+}
 
 /// Eight numbers of type `T`. If that is real, the imaginary parts are never stored, and so never computed.
 #[derive(Clone, Copy)]
@@ -64,6 +71,22 @@ impl<T: Scalar> Numbers<T> {
         self.plus(Self::each(|lane| (weight * values[lane]).parts()))
     }
 
+    /// `self + a b`
+    #[inline(always)]
+    pub fn plus_product<const FUSES: bool>(self, a: Self, b: Self) -> Self {
+        Self::each(|lane| {
+            let real = multiply_add::<FUSES>(a.real[lane], b.real[lane], self.real[lane]);
+            if T::PARTS == 1 {
+                return [real, 0.0];
+            }
+            let imaginary = multiply_add::<FUSES>(a.imaginary[lane], b.real[lane], self.imaginary[lane]);
+            [
+                multiply_add::<FUSES>(-a.imaginary[lane], b.imaginary[lane], real),
+                multiply_add::<FUSES>(a.real[lane], b.imaginary[lane], imaginary),
+            ]
+        })
+    }
+
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
         Self::each(|lane| (self.get(lane) * other.get(lane)).parts())
@@ -74,10 +97,25 @@ impl<T: Scalar> Numbers<T> {
         Self::each(|lane| [-self.real[lane], -self.imaginary[lane]])
     }
 
+    /// Sets the parts to zero that are below the least size of their lane.
+    #[inline(always)]
+    pub fn flushed(self, least: [f64; WIDTH]) -> Self {
+        Self::each(|lane| {
+            self.get(lane).parts().map(|part| if part.abs() < least[lane] { 0.0 } else { part })
+        })
+    }
+
+    #[inline(always)]
+    pub fn sizes(self) -> [f64; WIDTH] {
+        std::array::from_fn(|lane| self.get(lane).size())
+    }
+
     /// `None` if a number is zero or not finite.
     #[inline(always)]
     pub fn reciprocal(self) -> Option<Self> {
-        let is_regular = (0..WIDTH).fold(true, |all, lane| all & self.get(lane).size().is_normal());
+        // Unlike `is_normal`, comparisons become vector instructions.
+        let is_normal = |size: f64| (size >= f64::MIN_POSITIVE) & (size <= f64::MAX);
+        let is_regular = (0..WIDTH).fold(true, |all, lane| all & is_normal(self.get(lane).size()));
         is_regular.then(|| Self::each(|lane| self.get(lane).reciprocal().parts()))
     }
 }

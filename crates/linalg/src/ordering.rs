@@ -75,7 +75,7 @@ impl Elimination {
         let mut blocks: Vec<usize> = (0..pattern.blocks()).collect();
         if D == 1 {
             blocks.sort_by(|&a, &b| positions[a][0].total_cmp(&positions[b][0]));
-            return Self { blocks: folded_if_closed(pattern, blocks), dissection: None };
+            return Self { blocks, dissection: None };
         }
         let mut sorted: Vec<Vec<usize>> = directions::<D>()
             .map(|direction| {
@@ -94,15 +94,6 @@ impl Elimination {
         let dissection = Some(cutter.dissect(&mut sorted, 0, blocks.len()));
         Self { blocks: sorted.swap_remove(0), dissection }
     }
-}
-
-/// A ring stays a band if it is walked from both ends in turn.
-fn folded_if_closed(pattern: &Pattern, blocks: Vec<usize>) -> Vec<usize> {
-    let [first, .., last] = blocks[..] else { return blocks };
-    if !pattern.members(first).any(|(_, i)| pattern.members(last).any(|(_, j)| i == j)) {
-        return blocks;
-    }
-    (0..blocks.len()).map(|i| blocks[if i % 2 == 0 { i / 2 } else { blocks.len() - 1 - i / 2 }]).collect()
 }
 
 /// The axes and the diagonals between each two.

@@ -101,14 +101,23 @@ impl Pattern {
         indices.iter().enumerate().filter(|(_, i)| **i != Self::ABSENT).map(|(place, &i)| (place, i as usize))
     }
 
+    /// For each unknown, the number of places that have it.
+    pub(crate) fn occurrences(&self) -> Vec<u32> {
+        let mut counts = vec![0; self.unknowns];
+        self.indices.iter().filter(|&&i| i != Self::ABSENT).for_each(|&i| counts[i as usize] += 1);
+        counts
+    }
+
     /// Adds the sum of the blocks, times `x`, to `y`.
     pub fn multiply_add(&self, matrix: &[f64], x: &[f64], y: &mut [f64]) {
+        let mut sums = vec![0.0; self.block_size];
         for (block, values) in matrix.chunks_exact(self.block_size * self.block_size).enumerate() {
+            sums.fill(0.0);
             for (column, j) in self.members(block) {
-                for (row, i) in self.members(block) {
-                    y[i] += values[column * self.block_size + row] * x[j];
-                }
+                let entries = &values[column * self.block_size..];
+                sums.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry * x[j]);
             }
+            self.members(block).for_each(|(row, i)| y[i] += sums[row]);
         }
     }
 }

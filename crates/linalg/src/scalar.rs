@@ -73,6 +73,24 @@ impl Scalar for Complex64 {
     }
 }
 
+/// Whether the version of a `#[multiversion]` function that is being compiled has fused multiply-add.
+macro_rules! has_fma {
+    () => {
+        multiversion::target::target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"))
+    };
+}
+pub(crate) use has_fma;
+
+/// `a b + c`, as one instruction if the processor `FUSES`. Without that instruction, fusing would be very slow.
+#[inline(always)]
+pub(crate) fn multiply_add<const FUSES: bool>(a: f64, b: f64, c: f64) -> f64 {
+    if FUSES { a.mul_add(b, c) } else { a * b + c }
+}
+
+/// Fill decays exponentially with distance, and arithmetic on the subnormal numbers that it would reach is many times
+/// slower. So it is set to zero below this fraction of a pivot.
+pub(crate) const NEGLIGIBLE_FILL: f64 = 1e-60;
+
 /// Entry `index` of the linear combination `Σ weight · values`.
 #[inline(always)]
 pub(crate) fn combination<T: Scalar>(terms: &[(T, &[f64])], index: usize) -> T {
@@ -83,13 +101,31 @@ pub(crate) fn combination<T: Scalar>(terms: &[(T, &[f64])], index: usize) -> T {
     sum
 }
 
+/// A matrix as the linear combination of its real and its imaginary part.
+pub(crate) fn as_terms<T: Scalar>([real, imaginary]: &[Vec<f64>; 2]) -> [(T, &[f64]); 2] {
+    [(T::from(1.0), real), (T::from_parts([0.0, 1.0]), imaginary)]
+}
+
 /// The type in which finished factors are kept: `f64`, or `f32` for half the memory.
 pub(crate) trait Stored: bytemuck::Pod + Into<f64> + Send + Sync {
+    /// A type that is aligned to the size of eight of these, so that a row of them straddles no cache line.
+    type RowAlignment: Copy + std::fmt::Debug + Send + Sync;
+
     /// Rounds, and flushes what would be subnormal.
     fn store(value: f64) -> Self;
 }
 
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(crate) struct CacheLine;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
+pub(crate) struct HalfCacheLine;
+
 impl Stored for f64 {
+    type RowAlignment = CacheLine;
+
     #[inline(always)]
     fn store(value: f64) -> Self {
         value
@@ -97,6 +133,8 @@ impl Stored for f64 {
 }
 
 impl Stored for f32 {
+    type RowAlignment = HalfCacheLine;
+
     #[inline(always)]
     fn store(value: f64) -> Self {
         (if value.abs() < f64::from(f32::MIN_POSITIVE) { 0.0 } else { value }) as f32

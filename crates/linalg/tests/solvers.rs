@@ -1,6 +1,6 @@
-//! Both solvers, checked by multiplying their answers back.
+//! The direct solvers, checked by multiplying their answers back.
 
-use undular_linalg::{Complex64, Ordering, Pattern, Singular, Symbolic, Symmetry};
+use undular_linalg::{Complex64, Ordering, Pattern, Reuse, Singular, Symbolic, Symmetry};
 
 /// `fields` unknowns at each node of a grid of cells. Every seventh unknown is left out.
 fn grid<const D: usize>(cells: usize, fields: usize, periodic: bool) -> (Pattern, Ordering) {
@@ -104,6 +104,28 @@ fn with_insides<const D: usize>(cells: usize, inner: usize, periodic: bool) -> (
     (Pattern::new(own(corners.blocks() * inner), (1 << D) + inner, indices), ordering)
 }
 
+/// Real and complex systems that need no pivoting.
+fn check_dominant(pattern: &Pattern, analyse: impl Fn(Symmetry) -> Symbolic) {
+    let (x, y) = (random(pattern.unknowns(), 2), random(pattern.unknowns(), 3));
+    let (symmetric, wild) = (definite(pattern), random(pattern.entries(), 4));
+    let [sx, sy, wx, wy] =
+        [(&symmetric, &x), (&symmetric, &y), (&wild, &x), (&wild, &y)].map(|(a, v)| product(pattern, a, v));
+
+    let mut factors = analyse(Symmetry::Definite).factors::<f64>();
+    assert_eq!(factors.factor(&[(0.0, &symmetric)]), Err(Singular));
+    factors.factor(&[(1.0, &symmetric)]).unwrap();
+    let mut b = sx.clone();
+    factors.solve(&mut b);
+    assert_recovered(b.into_iter(), &x, 1e-13);
+
+    let mut factors = analyse(Symmetry::General).factors();
+    factors.factor(&[(Complex64::I, &symmetric), (Complex64::ONE, &wild)]).unwrap();
+    let mut b: Vec<_> = (0..x.len()).map(|i| Complex64::new(wx[i] - sy[i], sx[i] + wy[i])).collect();
+    factors.solve(&mut b);
+    assert_recovered(b.iter().map(|z| z.re), &x, 1e-13);
+    assert_recovered(b.iter().map(|z| z.im), &y, 1e-13);
+}
+
 #[test]
 fn condensing_solves_real_and_complex_systems() {
     let lines = [(1, 3, false), (5, 1, true), (19, 7, false), (4000, 6, true)];
@@ -111,24 +133,35 @@ fn condensing_solves_real_and_complex_systems() {
     let lines = lines.map(|(cells, inner, periodic)| with_insides::<1>(cells, inner, periodic));
     let planes = planes.map(|(cells, inner, periodic)| with_insides::<2>(cells, inner, periodic));
     for (pattern, ordering) in lines.into_iter().chain(planes) {
-        let (x, y) = (random(pattern.unknowns(), 2), random(pattern.unknowns(), 3));
-        let (symmetric, wild) = (definite(&pattern), random(pattern.entries(), 4));
-        let [sx, sy, wx, wy] = [(&symmetric, &x), (&symmetric, &y), (&wild, &x), (&wild, &y)]
-            .map(|(a, v)| product(&pattern, a, v));
+        check_dominant(&pattern, |symmetry| Symbolic::condensing(&pattern, &ordering, symmetry));
+    }
+}
 
-        let mut factors = Symbolic::condensing(&pattern, &ordering, Symmetry::Definite).factors::<f64>();
-        factors.factor(&[(1.0, &symmetric)]).unwrap();
-        let mut b = sx.clone();
-        factors.solve(&mut b);
-        assert_recovered(b.into_iter(), &x, 1e-13);
-        assert_eq!(factors.factor(&[(0.0, &symmetric)]), Err(Singular));
+#[test]
+fn lines_of_any_length_are_solved_as_chains() {
+    for (cells, periodic) in (24..=41).chain([3001]).flat_map(|cells| [(cells, false), (cells, true)]) {
+        let plain = [1, 2, 5].map(|fields| grid::<1>(cells, fields, periodic));
+        let filled = [1, 4].map(|inner| with_insides::<1>(cells, inner, periodic));
+        for (pattern, ordering) in plain.into_iter().chain(filled) {
+            let analyse = |symmetry| Symbolic::quickest(&pattern, &ordering, symmetry, Reuse::Step);
+            assert!(format!("{:?}", analyse(Symmetry::General)).contains("Chains"), "{cells} cells");
+            check_dominant(&pattern, analyse);
+        }
+    }
+}
 
-        let mut factors = Symbolic::condensing(&pattern, &ordering, Symmetry::General).factors();
-        factors.factor(&[(Complex64::I, &symmetric), (Complex64::ONE, &wild)]).unwrap();
-        let mut b: Vec<_> = (0..x.len()).map(|i| Complex64::new(wx[i] - sy[i], sx[i] + wy[i])).collect();
-        factors.solve(&mut b);
-        assert_recovered(b.iter().map(|z| z.re), &x, 1e-13);
-        assert_recovered(b.iter().map(|z| z.im), &y, 1e-13);
+#[test]
+fn a_line_that_is_not_a_chain_is_solved_too() {
+    const CELLS: usize = 42;
+    let positions: Vec<_> = (0..CELLS).map(|cell| [cell as f64]).collect();
+    // An unknown that is in every block, and blocks that overlap by two.
+    let with_common = |cell: usize| [cell, cell + 1, CELLS + 1];
+    let overlapping = |cell: usize| [cell, cell + 1, cell + 2];
+    for block in [&with_common as &dyn Fn(usize) -> [usize; 3], &overlapping] {
+        let indices = (0..CELLS).flat_map(block).map(|i| (i % 7 != 6).then_some(i));
+        let pattern = Pattern::new(CELLS + 2, 3, indices);
+        let ordering = Ordering::new(&pattern, &positions);
+        check_dominant(&pattern, |symmetry| Symbolic::quickest(&pattern, &ordering, symmetry, Reuse::Step));
     }
 }
 

@@ -194,7 +194,7 @@ impl Outcome for Dual {
     }
 }
 
-/// The hot loop. It leaves out fused multiply-adds, so that every processor gives the same bits.
+/// The hot loop. It leaves out fused multiply-adds, so that a plugin's terms round as their author wrote them.
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn sweep<P: Pde, T: Outcome, const D: usize>(
     pde: &P,

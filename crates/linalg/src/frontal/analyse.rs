@@ -27,12 +27,13 @@ type Border = Vec<(u32, u32)>;
 impl Tree {
     pub fn new(pattern: &Pattern, blocks: &[usize], root: &Part, symmetry: Symmetry) -> Self {
         let zeros = || vec![0; pattern.unknowns()];
-        let mut analysis =
-            Analysis { pattern, symmetry, occurrences: zeros(), tally: zeros(), order: Vec::new() };
-        blocks
-            .iter()
-            .flat_map(|&block| pattern.members(block))
-            .for_each(|(_, i)| analysis.occurrences[i] += 1);
+        let mut analysis = Analysis {
+            pattern,
+            symmetry,
+            occurrences: pattern.occurrences(),
+            tally: zeros(),
+            order: Vec::new(),
+        };
         let (mut root, _) = analysis.gather(root, blocks, 0);
         let (order, mut rank) = (analysis.order, zeros());
         (0..).zip(&order).for_each(|(place, &i)| rank[i as usize] = place);

@@ -4,7 +4,7 @@
 //! imaginary part of a number separately.
 
 use super::{PANEL, padded};
-use crate::scalar::Stored;
+use crate::scalar::{NEGLIGIBLE_FILL, Stored, multiply_add};
 use crate::{Scalar, Singular};
 use bytemuck::{cast_slice, cast_slice_mut};
 use std::hint::black_box;
@@ -24,21 +24,23 @@ impl<T: Scalar> Product<'_, T> {
     /// `C −= A B` for `columns` columns of `C`, `stride` apart. With `lower`, entries above the
     /// diagonal may be skipped.
     #[inline(always)]
-    pub fn subtract_from(&self, c: &mut [T], stride: usize, columns: usize, lower: bool) {
+    pub fn subtract_from<const FUSES: bool>(&self, c: &mut [T], stride: usize, columns: usize, lower: bool) {
         let (mut column, mut packed) = (0, [T::from(0.0); 4 * PANEL]);
         while column < columns {
             let first_row = if lower { column / 4 * 4 } else { 0 };
             let target = &mut c[column * stride..];
             column += match columns - column {
-                4.. if T::PARTS == 1 => self.strip::<4>(target, stride, first_row, column, &mut packed),
-                2.. => self.strip::<2>(target, stride, first_row, column, &mut packed),
-                _ => self.strip::<1>(target, stride, first_row, column, &mut packed),
+                4.. if T::PARTS == 1 => {
+                    self.strip::<FUSES, 4>(target, stride, first_row, column, &mut packed)
+                }
+                2.. => self.strip::<FUSES, 2>(target, stride, first_row, column, &mut packed),
+                _ => self.strip::<FUSES, 1>(target, stride, first_row, column, &mut packed),
             };
         }
     }
 
     #[inline(always)]
-    fn strip<const COLUMNS: usize>(
+    fn strip<const FUSES: bool, const COLUMNS: usize>(
         &self,
         c: &mut [T],
         stride: usize,
@@ -52,14 +54,20 @@ impl<T: Scalar> Product<'_, T> {
                 row[j] = self.b[k * self.b_steps[0] + (column + j) * self.b_steps[1]];
             }
         }
-        subtract_strip(c, stride, first_row..self.rows, cast_slice::<T, f64>(self.a), &b[..self.depth]);
+        subtract_strip::<T, f64, FUSES, COLUMNS>(
+            c,
+            stride,
+            first_row..self.rows,
+            cast_slice::<T, f64>(self.a),
+            &b[..self.depth],
+        );
         COLUMNS
     }
 }
 
 /// `C −= A B` on some rows, the last of which ends `A`'s columns.
 #[inline(always)]
-fn subtract_strip<T: Scalar, S: Stored, const COLUMNS: usize>(
+fn subtract_strip<T: Scalar, S: Stored, const FUSES: bool, const COLUMNS: usize>(
     c: &mut [T],
     stride: usize,
     rows: Range<usize>,
@@ -70,15 +78,15 @@ fn subtract_strip<T: Scalar, S: Stored, const COLUMNS: usize>(
     let (mut row, end, stride) = (rows.start * T::PARTS, rows.end * T::PARTS, stride * T::PARTS);
     while row < end {
         row += match end - row {
-            16.. if COLUMNS == 1 => tile::<T, S, 16, COLUMNS>(c, stride, (a, end), b, row),
-            8.. => tile::<T, S, 8, COLUMNS>(c, stride, (a, end), b, row),
-            _ => tile::<T, S, 4, COLUMNS>(c, stride, (a, end), b, row),
+            16.. if COLUMNS == 1 => tile::<T, S, FUSES, 16, COLUMNS>(c, stride, (a, end), b, row),
+            8.. => tile::<T, S, FUSES, 8, COLUMNS>(c, stride, (a, end), b, row),
+            _ => tile::<T, S, FUSES, 4, COLUMNS>(c, stride, (a, end), b, row),
         };
     }
 }
 
 #[inline(always)]
-fn tile<T: Scalar, S: Stored, const ROWS: usize, const COLUMNS: usize>(
+fn tile<T: Scalar, S: Stored, const FUSES: bool, const ROWS: usize, const COLUMNS: usize>(
     c: &mut [f64],
     stride: usize,
     (mut a, height): (&[S], usize),
@@ -94,9 +102,9 @@ fn tile<T: Scalar, S: Stored, const ROWS: usize, const COLUMNS: usize>(
         for j in 0..COLUMNS {
             let [re, im] = b[j].parts();
             for i in 0..ROWS {
-                by_real[j][i] += a[i] * re;
+                by_real[j][i] = multiply_add::<FUSES>(a[i], re, by_real[j][i]);
                 if T::PARTS == 2 {
-                    by_imaginary[j][i] += a[i] * im;
+                    by_imaginary[j][i] = multiply_add::<FUSES>(a[i], im, by_imaginary[j][i]);
                 }
             }
         }
@@ -122,48 +130,66 @@ fn widened<S: Stored, const N: usize>(stored: &[S]) -> [f64; N] {
     wide
 }
 
-/// Sets what is far below `scale` to zero. Fill decays exponentially with distance, and arithmetic on the
-/// subnormal numbers that it would reach is many times slower.
+/// Sets what is negligible beside `scale` to zero.
 #[inline(always)]
 pub(super) fn flush<T: Scalar>(values: &mut [T], scale: f64) {
     for part in cast_slice_mut::<T, f64>(values) {
-        *part = if part.abs() < 1e-60 * scale { 0.0 } else { *part };
+        *part = if part.abs() < NEGLIGIBLE_FILL * scale { 0.0 } else { *part };
     }
 }
 
 /// `y −= A x`, for `A` in padded columns.
 #[inline(always)]
-pub(super) fn subtract_product<T: Scalar, S: Stored>(y: &mut [T], a: &[S], rows: usize, x: &[T]) {
-    subtract_strip(y, 0, 0..padded(rows), a, x.as_chunks::<1>().0);
+pub(super) fn subtract_product<T: Scalar, S: Stored, const FUSES: bool>(
+    y: &mut [T],
+    a: &[S],
+    rows: usize,
+    x: &[T],
+) {
+    subtract_strip::<T, S, FUSES, 1>(y, 0, 0..padded(rows), a, x.as_chunks::<1>().0);
 }
 
 /// `y −= Aᵀ x`, for `A` in padded columns.
 #[inline(always)]
-pub(super) fn subtract_transposed<T: Scalar, S: Stored>(y: &mut [T], a: &[S], rows: usize, x: &[T]) {
+pub(super) fn subtract_transposed<T: Scalar, S: Stored, const FUSES: bool>(
+    y: &mut [T],
+    a: &[S],
+    rows: usize,
+    x: &[T],
+) {
     let rows = padded(rows);
     let (mut fours, mut column) = (y.chunks_exact_mut(4), 0);
     for y in &mut fours {
-        subtract_dots::<T, S, 4>(y, &a[column * rows * T::PARTS..], &x[..rows]);
+        subtract_dots::<T, S, FUSES, 4>(y, &a[column * rows * T::PARTS..], &x[..rows]);
         column += 4;
     }
     for y in fours.into_remainder().chunks_exact_mut(1) {
-        subtract_dots::<T, S, 1>(y, &a[column * rows * T::PARTS..], &x[..rows]);
+        subtract_dots::<T, S, FUSES, 1>(y, &a[column * rows * T::PARTS..], &x[..rows]);
         column += 1;
     }
 }
 
 #[inline(always)]
-fn subtract_dots<T: Scalar, S: Stored, const COLUMNS: usize>(y: &mut [T], a: &[S], x: &[T]) {
+fn subtract_dots<T: Scalar, S: Stored, const FUSES: bool, const COLUMNS: usize>(
+    y: &mut [T],
+    a: &[S],
+    x: &[T],
+) {
     let (a, x) = (a.as_chunks::<4>().0, cast_slice::<T, f64>(x).as_chunks::<4>().0);
+    let mut columns = [a; COLUMNS];
+    for j in 0..COLUMNS {
+        columns[j] = &a[j * x.len()..][..x.len()];
+    }
     let mut straight = [[0.0; 4]; COLUMNS];
     let mut crossed = [[0.0; 4]; COLUMNS];
-    for (k, part) in x.iter().enumerate() {
+    for k in 0..x.len() {
+        let part = &x[k];
         for j in 0..COLUMNS {
-            let a: [f64; 4] = widened(&a[j * x.len() + k]);
+            let a: [f64; 4] = widened(&columns[j][k]);
             for i in 0..4 {
-                straight[j][i] += a[i] * part[i];
+                straight[j][i] = multiply_add::<FUSES>(a[i], part[i], straight[j][i]);
                 if T::PARTS == 2 {
-                    crossed[j][i] += a[i] * part[i ^ 1];
+                    crossed[j][i] = multiply_add::<FUSES>(a[i], part[i ^ 1], crossed[j][i]);
                 }
             }
         }

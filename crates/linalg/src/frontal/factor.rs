@@ -2,7 +2,7 @@
 
 use super::dense::{Product, flush, invert_and_negate};
 use super::{Front, Tree, padded, parts};
-use crate::scalar::{Stored, combination};
+use crate::scalar::{Stored, combination, has_fma};
 use crate::{Pattern, Scalar, Singular, Symmetry};
 use multiversion::multiversion;
 
@@ -69,7 +69,7 @@ fn add_update<T: Scalar>(matrix: &mut [T], size: usize, child: &Front, update: &
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2+fma"))]
 fn eliminate<T: Scalar, S: Stored>(
     front: &Front,
     symmetry: Symmetry,
@@ -107,7 +107,7 @@ fn eliminate<T: Scalar, S: Stored>(
         }
         lower.fill(zero);
         let product = Product { a: upper, rows, depth: width, b: inverse, b_steps: [1, padded(width)] };
-        product.subtract_from(lower, rows, width, false);
+        product.subtract_from::<{ has_fma!() }>(lower, rows, width, false);
         if !symmetric {
             for j in 0..below {
                 for (k, &entry) in rest[j * size + first..][..width].iter().enumerate() {
@@ -120,7 +120,7 @@ fn eliminate<T: Scalar, S: Stored>(
         keep(lower, &mut panels[parts::<T>(panel.lower)]);
         keep(upper, &mut panels[parts::<T>(panel.upper)]);
         let schur = Product { a: lower, rows, depth: width, b: upper, b_steps: [rows, 1] };
-        schur.subtract_from(&mut rest[first + width..], size, below, symmetric);
+        schur.subtract_from::<{ has_fma!() }>(&mut rest[first + width..], size, below, symmetric);
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::dense::{subtract_product, subtract_transposed};
 use super::{Front, PANEL, parts};
-use crate::scalar::Stored;
+use crate::scalar::{Stored, has_fma};
 use crate::{Scalar, Symmetry};
 use multiversion::multiversion;
 
@@ -77,34 +77,45 @@ pub(super) fn backward<T: Scalar, S: Stored>(
             || backward(second, symmetry, second_panels, second_x, vector, second_scratch),
         );
     } else {
-        backward(first, symmetry, panels, first_x, vector, scratch);
+        // What the forward pass read last is the likeliest to be in the cache.
         backward(second, symmetry, second_panels, second_x, vector, scratch);
+        backward(first, symmetry, panels, first_x, vector, scratch);
     }
 }
 
 /// `b₂ −= L b₁`
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2+fma"))]
 fn forward_panels<T: Scalar, S: Stored>(front: &Front, symmetry: Symmetry, panels: &[S], vector: &mut [T]) {
     for index in 0..front.panel_count() {
         let panel = front.panel(index, symmetry);
         let (head, tail) = vector[panel.first..].split_at_mut(panel.width);
-        subtract_product(tail, &panels[parts::<T>(panel.lower)], panel.below, head);
+        subtract_product::<T, S, { has_fma!() }>(tail, &panels[parts::<T>(panel.lower)], panel.below, head);
     }
 }
 
 /// `x₁ = A⁻¹ (b₁ − B x₂)`, which for a symmetric matrix is `A⁻¹ b₁ − Lᵀ x₂`.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2+fma"))]
 fn backward_panels<T: Scalar, S: Stored>(front: &Front, symmetry: Symmetry, panels: &[S], vector: &mut [T]) {
     for index in (0..front.panel_count()).rev() {
         let panel = front.panel(index, symmetry);
         let (head, tail) = vector[panel.first..].split_at_mut(panel.width);
         let mut solution = [T::from(0.0); PANEL];
         if symmetry == Symmetry::General {
-            subtract_transposed(head, &panels[parts::<T>(panel.upper)], panel.below, tail);
+            subtract_transposed::<T, S, { has_fma!() }>(
+                head,
+                &panels[parts::<T>(panel.upper)],
+                panel.below,
+                tail,
+            );
         }
-        subtract_product(&mut solution, &panels[parts::<T>(panel.inverse)], panel.width, head);
+        subtract_product::<T, S, { has_fma!() }>(
+            &mut solution,
+            &panels[parts::<T>(panel.inverse)],
+            panel.width,
+            head,
+        );
         if symmetry == Symmetry::Definite {
-            subtract_transposed(
+            subtract_transposed::<T, S, { has_fma!() }>(
                 &mut solution[..panel.width],
                 &panels[parts::<T>(panel.lower)],
                 panel.below,

@@ -4,8 +4,9 @@
 //! Eisenstat's trick costs only the two sweeps. No pivot can break down, as one of an incomplete Cholesky factor may.
 
 use super::graph::{Graph, Tile};
+use super::incomplete::sweep_forward;
 use super::rows::Rows;
-use super::tile::{apply, inverse_cholesky, product, row_sum, subtract, transpose};
+use super::tile::{apply, inverse_cholesky, product, subtract, transpose};
 use super::{Method, Stalled};
 use crate::Singular;
 use crate::scalar::combination;
@@ -99,15 +100,6 @@ fn solve<const W: usize>(
         *x = apply(&transpose(&tiles[rows.diagonal(node)]), x);
     }
     if square.is_finite() { Ok(()) } else { Err(Stalled) }
-}
-
-/// `x = (I + L)⁻¹ x`
-#[inline(always)]
-fn sweep_forward<const W: usize>(rows: &Rows, tiles: &[Tile<f64, W>], x: &mut [[f64; W]]) {
-    for node in 0..rows.nodes() {
-        let sum = row_sum(&tiles[rows.lower(node)], &rows.columns[rows.lower(node)], x);
-        subtract(&mut x[node], sum);
-    }
 }
 
 /// `x = (I + Lᵀ)⁻¹ x`

@@ -64,12 +64,18 @@ fn eliminate<T: Scalar, const W: usize>(
     Ok(())
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn sweeps<T: Scalar, const W: usize>(rows: &Rows, tiles: &[Tile<T, W>], x: &mut [[T; W]]) {
+/// `x = (I + L)⁻¹ x`, where `L` is the part below the diagonal.
+#[inline(always)]
+pub(super) fn sweep_forward<T: Scalar, const W: usize>(rows: &Rows, tiles: &[Tile<T, W>], x: &mut [[T; W]]) {
     for node in 0..rows.nodes() {
         let sum = row_sum(&tiles[rows.lower(node)], &rows.columns[rows.lower(node)], x);
         subtract(&mut x[node], sum);
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sweeps<T: Scalar, const W: usize>(rows: &Rows, tiles: &[Tile<T, W>], x: &mut [[T; W]]) {
+    sweep_forward(rows, tiles, x);
     for node in (0..rows.nodes()).rev() {
         let mut own = x[node];
         subtract(&mut own, row_sum(&tiles[rows.upper(node)], &rows.columns[rows.upper(node)], x));

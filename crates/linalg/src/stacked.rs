@@ -1,0 +1,257 @@
+//! Eight dense matrices or vectors at once. All take the same steps, so each number is a row of eight, and each
+//! operation one vector instruction.
+//!
+//! With its inner unknowns first, Gauss-Jordan steps on their diagonal turn a matrix `[A B; C D]` into
+//!
+//! ```text
+//! [   A⁻¹       A⁻¹ B      ]
+//! [ −C A⁻¹   D − C A⁻¹ B   ]
+//! ```
+//!
+//! The last part is a block of the *skeleton*, a smaller system on the unknowns that are shared with other matrices.
+
+use crate::numbers::{Numbers, Row, WIDTH};
+use crate::scalar::Stored;
+use crate::{Scalar, Singular, Symmetry};
+use std::array::from_fn;
+
+/// How many unknowns of a matrix are eliminated, and how many are left.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub inner: usize,
+    pub shared: usize,
+    pub symmetry: Symmetry,
+}
+
+impl Shape {
+    #[inline(always)]
+    pub fn size(self) -> usize {
+        self.inner + self.shared
+    }
+
+    /// The number of entries that are kept of one matrix: `[A⁻¹; −C A⁻¹]` and then `−A⁻¹ B`, both by columns. A
+    /// symmetric one needs only the first.
+    #[inline(always)]
+    pub fn kept(self) -> usize {
+        self.inner * (self.size() + if self.symmetry == Symmetry::General { self.shared } else { 0 })
+    }
+
+    /// Where each entry of a block, `[column][row]`, goes in a matrix that is stored by rows, given the row of each of
+    /// the block's places.
+    pub fn targets(self, rows: &[usize]) -> Vec<u32> {
+        rows.iter().flat_map(|j| rows.iter().map(move |i| (i * self.size() + j) as u32)).collect()
+    }
+
+    /// Eliminates the inner unknowns of a matrix that is stored by rows, and fills in what is [`Self::kept`].
+    #[inline(always)]
+    pub fn eliminate<T: Scalar, S: Stored, const FUSES: bool>(
+        self,
+        matrix: &mut [Row],
+        kept: &mut [Row<S>],
+    ) -> Result<(), Singular> {
+        let (inner, size) = (self.inner, self.size());
+        let matrix = &mut matrix[..size * size * T::PARTS];
+        for pivot in 0..inner {
+            gauss_jordan_step::<T, FUSES>(matrix, size, pivot)?;
+        }
+        for j in 0..inner {
+            (0..size).for_each(|i| Numbers::<T>::load(matrix, i * size + j).store(kept, j * size + i));
+        }
+        for j in (0..self.shared).filter(|_| self.symmetry == Symmetry::General) {
+            for i in 0..inner {
+                let entry = Numbers::<T>::load(matrix, i * size + inner + j);
+                entry.negated().store(kept, size * inner + j * inner + i);
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies what the elimination left into as many blocks of the skeleton's real and imaginary part as there are.
+    #[inline(always)]
+    pub fn write_skeleton<T: Scalar>(self, matrix: &[Row], mut skeleton: [&mut [f64]; 2]) {
+        let Self { inner, shared, .. } = self;
+        for (part, skeleton) in skeleton.iter_mut().enumerate().take(T::PARTS) {
+            for (lane, block) in (0..WIDTH).zip(skeleton.chunks_exact_mut(shared * shared)) {
+                for (j, column) in block.chunks_exact_mut(shared).enumerate() {
+                    for (i, entry) in column.iter_mut().enumerate() {
+                        *entry = matrix[((inner + i) * self.size() + inner + j) * T::PARTS + part].0[lane];
+                    }
+                }
+            }
+        }
+    }
+
+    /// `vector = [A⁻¹ b; −C A⁻¹ b]`, for the inner part `b` of a right side.
+    #[inline(always)]
+    pub fn forward<T: Scalar, S: Stored, const FUSES: bool>(
+        self,
+        kept: &[Row<S>],
+        b: &[Row],
+        vector: &mut [Row],
+    ) {
+        let matrix = Strided { entries: kept, row_step: 1, column_step: self.size() };
+        multiply::<T, S, FUSES, false>(
+            matrix,
+            &b[..self.inner * T::PARTS],
+            &mut vector[..self.size() * T::PARTS],
+        );
+    }
+
+    /// The inner part of that vector gains `−A⁻¹ B x`, for the shared part `x` of the solution.
+    #[inline(always)]
+    pub fn backward<T: Scalar, S: Stored, const FUSES: bool>(
+        self,
+        kept: &[Row<S>],
+        x: &[Row],
+        vector: &mut [Row],
+    ) {
+        let (first, row_step, column_step) = match self.symmetry {
+            Symmetry::General => (self.inner * self.size(), 1, self.inner),
+            // −A⁻¹ B is the transpose of −C A⁻¹.
+            Symmetry::Definite => (self.inner, self.size(), 1),
+        };
+        let coupling = Strided { entries: &kept[first * T::PARTS..], row_step, column_step };
+        multiply::<T, S, FUSES, true>(
+            coupling,
+            &x[..self.shared * T::PARTS],
+            &mut vector[..self.inner * T::PARTS],
+        );
+    }
+}
+
+/// The inverse of a permutation.
+pub(crate) fn inverse(order: &[usize]) -> Vec<usize> {
+    let mut ranks = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(rank, &item)| ranks[item] = rank);
+    ranks
+}
+
+/// Adds a multiple of eight blocks to their [`Shape::targets`].
+#[inline(always)]
+pub(crate) fn add_blocks<T: Scalar>(weight: T, blocks: [&[f64]; WIDTH], targets: &[u32], matrix: &mut [Row]) {
+    /// So many entries of each block are read at once, and then transposed in registers.
+    const RUN: usize = 4;
+    let (runs, rest) = targets.as_chunks::<RUN>();
+    for (run, targets) in runs.iter().enumerate() {
+        let mut entries = [[0.0; RUN]; WIDTH];
+        for lane in 0..WIDTH {
+            entries[lane].copy_from_slice(&blocks[lane][run * RUN..run * RUN + RUN]);
+        }
+        for k in 0..RUN {
+            add_entry(weight, from_fn(|lane| entries[lane][k]), targets[k], matrix);
+        }
+    }
+    for (k, &target) in rest.iter().enumerate() {
+        add_entry(weight, from_fn(|lane| blocks[lane][runs.len() * RUN + k]), target, matrix);
+    }
+}
+
+#[inline(always)]
+fn add_entry<T: Scalar>(weight: T, values: [f64; WIDTH], target: u32, matrix: &mut [Row]) {
+    Numbers::load(matrix, target as usize).plus_weighted(weight, values).store(matrix, target as usize);
+}
+
+/// Exchanges the unknown and the right side of one row, in a matrix that is stored by rows.
+#[inline(always)]
+fn gauss_jordan_step<T: Scalar, const FUSES: bool>(
+    matrix: &mut [Row],
+    size: usize,
+    pivot: usize,
+) -> Result<(), Singular> {
+    let (above, rest) = matrix[..size * size * T::PARTS].split_at_mut(pivot * size * T::PARTS);
+    let (pivot_row, below) = rest.split_at_mut(size * T::PARTS);
+    let reciprocal = Numbers::<T>::load(pivot_row, pivot).reciprocal().ok_or(Singular)?;
+    Numbers::<T>::ONE.store(pivot_row, pivot);
+    for entry in pivot_row.chunks_exact_mut(T::PARTS) {
+        Numbers::load(entry, 0).times(reciprocal).store(entry, 0);
+    }
+    for others in [above, below] {
+        for row in others.chunks_exact_mut(size * T::PARTS) {
+            let multiple = Numbers::<T>::load(row, pivot).negated();
+            Numbers::<T>::ZERO.store(row, pivot);
+            for (entry, of_pivot) in row.chunks_exact_mut(T::PARTS).zip(pivot_row.chunks_exact(T::PARTS)) {
+                Numbers::load(entry, 0)
+                    .plus_product::<FUSES>(multiple, Numbers::load(of_pivot, 0))
+                    .store(entry, 0);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A matrix whose entry `(i, j)` is number `i · row_step + j · column_step`.
+#[derive(Clone, Copy)]
+struct Strided<'a, S: Stored> {
+    entries: &'a [Row<S>],
+    row_step: usize,
+    column_step: usize,
+}
+
+/// `y = A x`, or `y += A x`
+#[inline(always)]
+fn multiply<T: Scalar, S: Stored, const FUSES: bool, const ADDS: bool>(
+    matrix: Strided<'_, S>,
+    x: &[Row],
+    y: &mut [Row],
+) {
+    // Rows go in strips whose sums stay in registers.
+    let rows = y.len() / T::PARTS;
+    let mut first = 0;
+    while first < rows {
+        first += match rows - first {
+            1 => multiply_strip::<T, S, FUSES, ADDS, 1>(matrix, x, y, first),
+            2 => multiply_strip::<T, S, FUSES, ADDS, 2>(matrix, x, y, first),
+            3 | 5 | 6 => multiply_strip::<T, S, FUSES, ADDS, 3>(matrix, x, y, first),
+            _ => multiply_strip::<T, S, FUSES, ADDS, 4>(matrix, x, y, first),
+        };
+    }
+}
+
+#[inline(always)]
+fn multiply_strip<T: Scalar, S: Stored, const FUSES: bool, const ADDS: bool, const HEIGHT: usize>(
+    matrix: Strided<'_, S>,
+    x: &[Row],
+    y: &mut [Row],
+    first: usize,
+) -> usize {
+    let mut sums = [Numbers::<T>::ZERO; HEIGHT];
+    for (column, x) in x.chunks_exact(T::PARTS).enumerate() {
+        let start = (column * matrix.column_step + first * matrix.row_step) * T::PARTS;
+        let entries = &matrix.entries[start..][..((HEIGHT - 1) * matrix.row_step + 1) * T::PARTS];
+        for i in 0..HEIGHT {
+            let entry = Numbers::load(entries, i * matrix.row_step);
+            sums[i] = sums[i].plus_product::<FUSES>(entry, Numbers::load(x, 0));
+        }
+    }
+    let y = &mut y[first * T::PARTS..][..HEIGHT * T::PARTS];
+    for i in 0..HEIGHT {
+        if ADDS { sums[i].plus(Numbers::load(y, i)) } else { sums[i] }.store(y, i);
+    }
+    HEIGHT
+}
+
+/// Reads unknowns from `x`. One that is absent is zero.
+#[inline(always)]
+pub(crate) fn gather<T: Scalar>(unknowns: &[[u32; WIDTH]], x: &[T], rows: &mut [Row]) {
+    for (unknowns, rows) in unknowns.iter().zip(rows.chunks_exact_mut(T::PARTS)) {
+        let read = |lane: usize| x.get(unknowns[lane] as usize).map_or([0.0; 2], |x| x.parts());
+        Numbers::<T>::each(read).store(rows, 0);
+    }
+}
+
+/// Updates the unknowns of `x` that are not absent.
+#[inline(always)]
+pub(crate) fn scatter<T: Scalar>(
+    unknowns: &[[u32; WIDTH]],
+    rows: &[Row],
+    x: &mut [T],
+    update: impl Fn(&mut T, T),
+) {
+    for (unknowns, rows) in unknowns.iter().zip(rows.chunks_exact(T::PARTS)) {
+        for lane in 0..WIDTH {
+            if let Some(x) = x.get_mut(unknowns[lane] as usize) {
+                update(x, T::from_parts([rows[0].0[lane], rows[T::PARTS - 1].0[lane]]));
+            }
+        }
+    }
+}
