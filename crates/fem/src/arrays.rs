@@ -76,17 +76,31 @@ impl<T, S: DerefMut<Target = [T]>, const N: usize> IndexMut<[usize; N]> for Grid
     }
 }
 
+/// Lanes are vectors already. This keeps the optimiser from vectorising the loop around them as well, for which it
+/// would test at every call whether the rows overlap.
+#[inline(always)]
+pub fn keep_loop() {
+    std::hint::black_box(());
+}
+
 /// Slots 1 to `D` of `[slot][point]` rows at point `q`: a gradient or a flux.
 #[inline(always)]
 pub fn vector_at<const D: usize>(slots: &Grid<&mut [Lanes], 2>, q: usize) -> [Lanes; D] {
-    // Lanes are vectors already. This keeps the optimiser from vectorising a loop over the points as well,
-    // for which it would test at every call whether the rows overlap.
-    std::hint::black_box(());
+    keep_loop();
     let mut vector = [Lanes::ZERO; D];
     for axis in 0..D {
         vector[axis] = slots[[1 + axis, q]];
     }
     vector
+}
+
+/// Sets rows to zero. For a few, that is quicker than the call which `fill` becomes.
+#[inline(always)]
+pub fn clear(rows: &mut [Lanes]) {
+    for row in rows {
+        keep_loop();
+        *row = Lanes::ZERO;
+    }
 }
 
 pub fn zeros(len: usize) -> Vec<Lanes> {
@@ -112,5 +126,5 @@ pub fn all_finite(rows: &[Lanes]) -> bool {
     for &row in rows {
         sums += row * 0.0;
     }
-    sums.0.iter().sum::<f64>() == 0.0
+    sums.0.iter().fold(true, |all, sum| all & (*sum == 0.0))
 }

@@ -2,21 +2,19 @@
 
 use crate::Space;
 use crate::geometry::{Geometry, Simplices};
+use multiversion::multiversion;
 use rayon::prelude::*;
 use undular_mesh::Mesh;
 use undular_pde::{LANES, Lanes};
 
 /// The least work for which a thread is woken, in products of a basis function and a quadrature point.
-const WORK_PER_TASK: usize = 6000;
+const WORK_PER_TASK: usize = 16_000;
 
 /// What any batch costs in that unit, for its gathering and its geometry.
 const WORK_PER_BATCH: usize = 150;
 
 /// From outside the pool, handing work over costs more than it gains on fewer batches than this.
 const FEWEST_WAKING_BATCHES: usize = 400;
-
-/// Work for fewer tasks than this stays on the calling thread, which saves the cost of the pool.
-const FEWEST_TASKS: usize = 4;
 
 /// Several tasks for each thread let one that finishes early take over from another.
 const TASKS_PER_THREAD: usize = 4;
@@ -31,7 +29,21 @@ pub struct Batch<const D: usize> {
     start: Simplices<D>,
     pub velocity: Simplices<D>,
     /// The global index of each local unknown, `[unknown][lane]`.
-    indices: Box<[[u32; LANES]]>,
+    indices: Box<[Indices]>,
+}
+
+/// Where one local unknown of each lane is in a global vector.
+#[derive(Clone, Debug)]
+struct Indices {
+    by_lane: [u32; LANES],
+    /// Whether they follow each other, as they do along a line, so that they are read and written as one vector.
+    are_consecutive: bool,
+}
+
+impl Indices {
+    fn new(by_lane: [u32; LANES]) -> Self {
+        Self { by_lane, are_consecutive: by_lane.windows(2).all(|pair| pair[1] == pair[0] + 1) }
+    }
 }
 
 impl<const D: usize> Batch<D> {
@@ -40,7 +52,8 @@ impl<const D: usize> Batch<D> {
         let batch = |chunk: &[usize]| {
             let elements = std::array::from_fn(|lane| chunk[lane.min(chunk.len() - 1)]);
             let by_lane = elements.map(&unknowns);
-            let across_lanes = |unknown: usize| by_lane.each_ref().map(|indices| indices[unknown] as u32);
+            let across_lanes =
+                |unknown: usize| Indices::new(by_lane.each_ref().map(|indices| indices[unknown] as u32));
             let indices = (0..by_lane[0].len()).map(across_lanes).collect();
             Self { elements, count: chunk.len(), start: Simplices::ZERO, velocity: Simplices::ZERO, indices }
         };
@@ -74,27 +87,37 @@ impl<const D: usize> Batch<D> {
         for (local, indices) in local.iter_mut().zip(&self.indices[first..]) {
             // One store of the whole vector. Eight small ones would hold up the load that follows.
             let mut values = Lanes::ZERO;
-            for lane in 0..LANES {
-                values.0[lane] = global[indices[lane] as usize];
+            if indices.are_consecutive {
+                values.0.copy_from_slice(&global[indices.by_lane[0] as usize..][..LANES]);
+            } else {
+                for lane in 0..LANES {
+                    values.0[lane] = global[indices.by_lane[lane] as usize];
+                }
             }
             *local = values;
         }
     }
 
     /// Adds local rows into a global vector.
-    #[inline]
+    #[inline(always)]
     fn scatter(&self, local: &[Lanes], global: &mut [f64]) {
-        let mut add = |count: usize| {
-            for (local, indices) in local.iter().zip(&self.indices) {
-                (0..count).for_each(|lane| global[indices[lane] as usize] += local.0[lane]);
+        for (local, Indices { by_lane, are_consecutive }) in local.iter().zip(&self.indices) {
+            if *are_consecutive {
+                let global = &mut global[by_lane[0] as usize..][..LANES];
+                let sums: [f64; LANES] = std::array::from_fn(|lane| global[lane] + local.0[lane]);
+                global.copy_from_slice(&sums);
+            } else if self.count == LANES {
+                // With a constant count the loop is unrolled.
+                (0..LANES).for_each(|lane| global[by_lane[lane] as usize] += local.0[lane]);
+            } else {
+                (0..self.count).for_each(|lane| global[by_lane[lane] as usize] += local.0[lane]);
             }
-        };
-        // With a constant count the loop is unrolled.
-        if self.count == LANES { add(LANES) } else { add(self.count) }
+        }
     }
 }
 
 /// Adds `[batch][row]` into a global vector. One thread does it, so that the order of the sums is fixed.
+#[multiversion(targets("x86_64+avx2"))]
 pub fn scatter_all<const D: usize>(batches: &[Batch<D>], rows: &[Lanes], global: &mut [f64]) {
     let Some(first) = batches.first() else { return };
     for (batch, rows) in batches.iter().zip(rows.chunks_exact(first.indices.len())) {
@@ -106,11 +129,8 @@ pub fn scatter_all<const D: usize>(batches: &[Batch<D>], rows: &[Lanes], global:
 /// batch, in the unit of [`WORK_PER_TASK`].
 pub fn workers<S>(batches: usize, cost: usize, scratch: impl Fn() -> S) -> Vec<S> {
     let worthwhile = batches * (WORK_PER_BATCH + cost) / WORK_PER_TASK;
-    let tasks = if worthwhile < FEWEST_TASKS {
-        1
-    } else {
-        worthwhile.min(TASKS_PER_THREAD * rayon::current_num_threads())
-    };
+    // Work is split by halving, so that only a power of two gives equal shares.
+    let tasks = (1 << worthwhile.max(1).ilog2()).min(TASKS_PER_THREAD * rayon::current_num_threads());
     (0..tasks).map(|_| scratch()).collect()
 }
 

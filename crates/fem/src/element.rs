@@ -9,6 +9,11 @@ use std::ops::Range;
 /// Up to this degree the nodes are equispaced, and checkpoints hold the values there.
 const HIGHEST_EQUISPACED: usize = 4;
 
+/// Most nodes of a smaller element are their own mirror image.
+const FEWEST_MIRRORED_NODES: usize = 10;
+/// Coordinates on the unit simplex that differ by less than this differ by round-off.
+const SAME_POINT: f64 = 1e-14;
+
 /// The slots of a field at a point that a [`Table`] covers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Slots {
@@ -83,17 +88,53 @@ impl<const D: usize> Element<D> {
         };
         let places = slots.range::<D>().flat_map(|slot| (0..points.len()).map(move |q| (slot, q)));
         let rows: Vec<Vec<f64>> = places.map(row).collect();
-        Table::new(rows.len(), self.len(), |row, node| rows[row][node])
+        let table = Table::new(rows.len(), self.len(), |row, node| rows[row][node]);
+        match self.mirror_images(points, slots) {
+            Some([of_nodes, of_slots]) => table.with_mirror(&of_slots, &of_nodes),
+            None => table,
+        }
     }
 
     /// Integration: from `g` as `[slot][point]` to `∫ g_0 φ + Σ g_i ∂φ/∂ξ_i` for each basis function.
     pub fn tester(&self, rule: &Rule<D>, slots: Slots) -> Table {
-        let n = rule.points.len();
         let samples = self.sampler(&rule.points, slots);
         let weights: Vec<f64> = rule.weights.repeat(slots.range::<D>().len());
-        Table::new(self.len(), slots.range::<D>().len() * n, |node, row| {
-            weights[row] * samples.column(node)[row]
-        })
+        let table =
+            Table::new(self.len(), weights.len(), |node, row| weights[row] * samples.column(node)[row]);
+        let images = self.mirror_images(&rule.points, slots);
+        match images.filter(|[_, of_slots]| {
+            of_slots.iter().zip(&weights).all(|(&image, &weight)| weights[image] == weight)
+        }) {
+            Some([of_nodes, of_slots]) => table.with_mirror(&of_nodes, &of_slots),
+            None => table,
+        }
+    }
+
+    /// The image of each node, and of each `[slot][point]`, when the first two axes change places. There are none
+    /// if the points are not symmetric, or if the element is too small to gain by it.
+    fn mirror_images(&self, points: &[[f64; D]], slots: Slots) -> Option<[Vec<usize>; 2]> {
+        if D == 1 || self.len() < FEWEST_MIRRORED_NODES {
+            return None;
+        }
+        let swapped = |axis: usize| if axis < 2 { 1 - axis } else { axis };
+        let images = |points: &[[f64; D]]| -> Option<Vec<usize>> {
+            let image = |point: &[f64; D]| {
+                let is_image = |other: &[f64; D]| {
+                    (0..D).all(|axis| (other[axis] - point[swapped(axis)]).abs() < SAME_POINT)
+                };
+                points.iter().position(is_image)
+            };
+            let images: Vec<usize> = points.iter().map(image).collect::<Option<_>>()?;
+            // A point may be listed twice.
+            (0..images.len()).all(|point| images[images[point]] == point).then_some(images)
+        };
+        let of_points = images(points)?;
+        let first_slot = slots.range::<D>().start;
+        let of_slot = |slot: usize| {
+            let image = if slot == 0 { 0 } else { 1 + swapped(slot - 1) };
+            of_points.iter().map(move |q| (image - first_slot) * points.len() + q)
+        };
+        Some([images(&self.nodes)?, slots.range::<D>().flat_map(of_slot).collect()])
     }
 
     /// From coefficients `c` as `[pair][point]` to the symmetric matrix

@@ -1,6 +1,6 @@
 //! The map `x = origin + Σ ξ_i edge_i` from the unit simplex to each element of a batch.
 
-use crate::arrays::{grid_mut, vector_at};
+use crate::arrays::{grid_mut, keep_loop, vector_at};
 use undular_mesh::algebra::{cofactors, dot};
 use undular_mesh::{Mesh, Simplex};
 use undular_pde::{LANES, Lanes};
@@ -60,6 +60,7 @@ impl<const D: usize> Simplices<D> {
     pub fn map_points(&self, points: &[[f64; D]], x: &mut [Lanes]) {
         let mut x = grid_mut([D, points.len()], x);
         for (q, reference) in points.iter().enumerate() {
+            keep_loop();
             let point = self.point(reference);
             for axis in 0..D {
                 x[[axis, q]] = point[axis];
@@ -128,6 +129,7 @@ impl<const D: usize> Geometry<D> {
         let mut normal = [Lanes::ZERO; D];
         for axis in 0..D {
             for i in 0..D {
+                keep_loop();
                 let sign = if corner == 0 { 1.0 } else { -f64::from(corner == i + 1) };
                 normal[axis] += self.gradients[i][axis] * self.determinant * sign;
             }

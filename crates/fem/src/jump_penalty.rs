@@ -83,22 +83,21 @@ impl<const D: usize> JumpPenalty<D> {
         }
     }
 
-    /// Calls `visit(point, dof, ∂φ/∂n)` for each facet point of each element, with each of its basis
-    /// functions. The two elements at a point have opposite normals, so their sum is the jump.
+    /// Calls `visit(point, normal, slopes)` for each facet point of an element, with the basis functions' derivatives there.
+    /// The two elements at a point have opposite normals, so the sum of their `∂u/∂n` is the jump.
     #[inline(always)]
-    fn for_each_coupling(&self, space: &Space<D>, mut visit: impl FnMut(usize, usize, f64)) {
+    fn for_each_point(
+        &self,
+        element: usize,
+        nodes: usize,
+        mut visit: impl FnMut(usize, &[f64; D], &[[f64; D]]),
+    ) {
         let points = self.rule.points.len();
-        let slopes = grid([points, space.nodes_per_element()], &self.slopes);
-        let elements = self.numbers.chunks_exact(points).zip(self.normals.chunks_exact(D + 1));
-        for (element, (numbers, normals)) in elements.enumerate() {
-            let dofs = space.element_dofs(element);
-            for (corner, normal) in normals.iter().enumerate() {
-                for q in points_of_facet::<D>(points, corner) {
-                    let point = numbers[q] as usize;
-                    dofs.clone()
-                        .zip(slopes.row([q]))
-                        .for_each(|(dof, slope)| visit(point, dof, dot(slope, normal)));
-                }
+        let numbers = &self.numbers[element * points..][..points];
+        for corner in 0..=D {
+            let normal = &self.normals[element * (D + 1) + corner];
+            for q in points_of_facet::<D>(points, corner) {
+                visit(numbers[q] as usize, normal, &self.slopes[q * nodes..][..nodes]);
             }
         }
     }
@@ -134,12 +133,28 @@ impl<const D: usize> JumpPenalty<D> {
     pub fn moments(&self, space: &Space<D>, field: &[f64]) -> Vec<f64> {
         // J = Cᵀ W C, where C takes a field to its jumps and W holds the weights.
         let mut jumps = vec![0.0; self.weights.len()];
-        self.for_each_coupling(space, |point, dof, slope| jumps[point] += slope * field[dof]);
+        let nodes = space.nodes_per_element();
+        for element in 0..space.element_count() {
+            let dofs = space.dofs_of(element);
+            self.for_each_point(element, nodes, |point, normal, slopes| {
+                let parts =
+                    dofs.iter().zip(slopes).map(|(&dof, slope)| dot(slope, normal) * field[dof as usize]);
+                jumps[point] += parts.sum::<f64>();
+            });
+        }
         for (jump, weight) in jumps.iter_mut().zip(&self.weights) {
             *jump *= weight;
         }
         let mut moments = vec![0.0; field.len()];
-        self.for_each_coupling(space, |point, dof, slope| moments[dof] += slope * jumps[point]);
+        for element in 0..space.element_count() {
+            let dofs = space.dofs_of(element);
+            self.for_each_point(element, nodes, |point, normal, slopes| {
+                let strength = normal.map(|component| component * jumps[point]);
+                dofs.iter()
+                    .zip(slopes)
+                    .for_each(|(&dof, slope)| moments[dof as usize] += dot(slope, &strength));
+            });
+        }
         moments
     }
 }

@@ -38,7 +38,10 @@ impl Numbering {
             next += 1;
             next - 1
         };
-        let mut shared = HashMap::new();
+        // Most points on an element's boundary are in two elements.
+        let is_shared = |weights: &&Vec<u32>| weights.contains(&0) && !weights.contains(&WHOLE);
+        let mut shared =
+            HashMap::with_capacity(mesh.element_count() * weights.iter().filter(is_shared).count() / 2);
         let mut numbers = Array2::zeros((mesh.element_count(), points.len()));
         for ((element, point), number) in numbers.indexed_iter_mut() {
             let corners = mesh.element(element);

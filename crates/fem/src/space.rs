@@ -20,6 +20,8 @@ pub struct Space<const D: usize> {
     homes: Vec<LocalNode>,
     /// The dof of each node.
     dofs: Vec<u32>,
+    /// That of each of the `cells`.
+    cell_dofs: Vec<u32>,
     dof_count: usize,
     top_derivatives: OnceLock<TopDerivatives<D>>,
 }
@@ -42,8 +44,15 @@ impl<const D: usize> Space<D> {
             homes[number as usize] = LocalNode { element: element as u32, node: node as u32 };
         }
         let cells = numbers.into_iter().collect();
-        let mut space =
-            Self { element, cells, homes, dofs: Vec::new(), dof_count: 0, top_derivatives: OnceLock::new() };
+        let mut space = Self {
+            element,
+            cells,
+            homes,
+            dofs: Vec::new(),
+            cell_dofs: Vec::new(),
+            dof_count: 0,
+            top_derivatives: OnceLock::new(),
+        };
         space.number_dofs(mesh);
         space
     }
@@ -61,6 +70,7 @@ impl<const D: usize> Space<D> {
             self.dof_count += 1;
         }
         self.dofs = twins.iter().map(|&twin| own[twin]).collect();
+        self.cell_dofs = self.cells.iter().map(|&node| self.dofs[node as usize]).collect();
     }
 
     /// The polynomial degree.
@@ -91,8 +101,12 @@ impl<const D: usize> Space<D> {
     /// The dofs of one element.
     #[inline]
     pub fn element_dofs(&self, element: usize) -> impl Iterator<Item = usize> + Clone {
-        let nodes = &self.cells[element * self.element.len()..][..self.element.len()];
-        nodes.iter().map(|&node| self.dofs[node as usize] as usize)
+        self.dofs_of(element).iter().map(|&dof| dof as usize)
+    }
+
+    #[inline]
+    pub(crate) fn dofs_of(&self, element: usize) -> &[u32] {
+        &self.cell_dofs[element * self.element.len()..][..self.element.len()]
     }
 
     /// The position of every node.

@@ -42,6 +42,12 @@ impl<const D: usize> TopDerivatives<D> {
         scratch: &mut [Vec<f64>; 3],
         out: &mut Vec<f64>,
     ) {
+        if D == 1 {
+            // There is one derivative, and the chain rule is a power.
+            let by_reference: f64 = self.of_basis[0].iter().zip(nodal).map(|(a, b)| a * b).sum();
+            return out
+                .push(self.raised.iter().fold(by_reference, |derivative, _| derivative * gradients[0][0]));
+        }
         let [by_reference, tensor, lower] = scratch;
         by_reference.clear();
         by_reference

@@ -18,7 +18,7 @@
 //! keeps the facet integrals inside the elements' blocks. Normals here are as long as their facet is large.
 
 use super::model::Model;
-use crate::arrays::{flat, flat_mut, grid, grid_mut, zeros};
+use crate::arrays::{flat, flat_mut, grid, grid_mut, keep_loop, zeros};
 use crate::element::{Element, Slots, axis_pairs};
 use crate::geometry::{Geometry, Simplices};
 use crate::quadrature::{Rule, points_of_facet};
@@ -142,7 +142,7 @@ impl<const D: usize> Linear<D> {
     /// `K = ∫ a φ φ + μ ∇φ·∇φ` of every field. On the unit simplex that is
     /// `∫ (a φ φ + Σ_ij μ (∇ξ_i·∇ξ_j) ∂φ/∂ξ_i ∂φ/∂ξ_j) det`.
     #[inline(always)]
-    fn energy_matrices(
+    fn energy_matrices<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -156,25 +156,31 @@ impl<const D: usize> Linear<D> {
         let mu = grid([model.fields, self.points.len()], &scratch.mu);
         let points = self.volume_points();
         let pairs = 1 + D * (D + 1) / 2;
-        for (field, matrix) in scratch.matrices.chunks_exact_mut(model.nodes * model.nodes).enumerate() {
+        let n = model.known_nodes::<N>();
+        for field in 0..model.evolving_fields {
+            let matrix = &mut scratch.matrices[field * n * n..][..n * n];
             let mut weights = grid_mut([pairs, points], &mut scratch.work);
             for q in 0..points {
+                keep_loop();
                 weights[[0, q]] = a[[field, q]] * geometry.determinant;
-            }
-            for (pair, [i, j]) in axis_pairs::<D>().enumerate() {
-                let metric = dot(&geometry.gradients[i], &geometry.gradients[j]) * geometry.determinant;
-                for q in 0..points {
+                for (pair, [i, j]) in axis_pairs::<D>().enumerate() {
+                    let metric = dot(&geometry.gradients[i], &geometry.gradients[j]) * geometry.determinant;
                     weights[[1 + pair, q]] = mu[[field, q]] * metric;
                 }
             }
-            self.products.apply(&scratch.work[..pairs * points], matrix);
+            let weights = &scratch.work[..pairs * points];
+            match points {
+                1 if const { D == 1 } => self.products.apply_columns::<2>(weights, matrix),
+                1 if const { D == 2 } => self.products.apply_columns::<4>(weights, matrix),
+                _ => self.products.apply(weights, matrix),
+            }
         }
         Ok(())
     }
 
     /// `M` or `K` of one field, `[column][row]`. It overwrites what [`Self::prepare`] left.
     #[inline(always)]
-    pub fn matrix<'a>(
+    pub fn matrix<'a, const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -182,14 +188,15 @@ impl<const D: usize> Linear<D> {
         field: usize,
         scratch: &'a mut Scratch,
     ) -> Result<&'a [Lanes], FemError> {
-        let n = model.nodes;
+        let n = model.known_nodes::<N>();
         match inertia {
-            Inertia::Energy => self.energy_matrices(model, geometry, scratch)?,
+            Inertia::Energy => self.energy_matrices::<N>(model, geometry, scratch)?,
             Inertia::Mass => {
                 // M is that of the unit simplex, scaled by the volume.
                 let mut matrices = grid_mut([model.evolving_fields, n, n], &mut scratch.matrices);
                 for j in 0..n {
                     for (entry, &unit) in matrices.row_mut([field, j]).iter_mut().zip(self.mass.column(j)) {
+                        keep_loop();
                         *entry = geometry.determinant * unit;
                     }
                 }
@@ -200,19 +207,21 @@ impl<const D: usize> Linear<D> {
 
     /// Computes all that depends on the batch but not on the unknowns: `K`, and the mesh's velocity.
     #[inline(always)]
-    pub fn prepare(
+    pub fn prepare<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
         velocity: &Simplices<D>,
         scratch: &mut Scratch,
     ) -> Result<(), FemError> {
-        self.energy_matrices(model, geometry, scratch)?;
+        self.energy_matrices::<N>(model, geometry, scratch)?;
         if model.scheme == Scheme::Fixed {
             return Ok(());
         }
-        let mut at_nodes = grid_mut([D, self.nodes.len()], &mut scratch.velocity);
-        for (node, reference) in self.nodes.iter().enumerate() {
+        let n = model.known_nodes::<N>();
+        let mut at_nodes = grid_mut([D, n], &mut scratch.velocity[..D * n]);
+        for (node, reference) in self.nodes[..n].iter().enumerate() {
+            keep_loop();
             let components = geometry.to_reference(&velocity.point(reference));
             for axis in 0..D {
                 at_nodes[[axis, node]] = components[axis];
@@ -225,6 +234,7 @@ impl<const D: usize> Linear<D> {
                 let normal = geometry.facet_normal(corner);
                 let scale = Lanes::from(0.5) / dot(&normal, &normal);
                 for q in points_of_facet::<D>(self.facet_points, corner) {
+                    keep_loop();
                     scratch.normal_velocity[q] = dot(&velocity.point(&points[q]), &normal) * scale;
                 }
             }
@@ -234,7 +244,7 @@ impl<const D: usize> Linear<D> {
 
     /// Adds the linear part, as in the table at the top, to `rows`. Call [`Self::prepare`] first.
     #[inline(always)]
-    pub fn add(
+    pub fn add<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -242,44 +252,45 @@ impl<const D: usize> Linear<D> {
         scratch: &mut Scratch,
         rows: &mut [Lanes],
     ) {
-        let n = model.nodes;
+        let n = model.known_nodes::<N>();
         for (field, place) in model.evolving_places().iter().enumerate() {
-            let u = &unknowns.values[place.u.clone()];
+            let u = &unknowns.values[place.u.start..][..n];
             let auxiliary = &unknowns.values[place.auxiliary.clone()];
             let rate = &unknowns.rates[field * n..][..n];
             let (before, after) = rows.split_at_mut(place.auxiliary.start);
-            let u_rows = &mut before[place.u.clone()];
+            let u_rows = &mut before[place.u.start..][..n];
             let auxiliary_rows = &mut after[..auxiliary.len()];
+            if model.scheme != Scheme::Fixed {
+                let evolving = &unknowns.values[place.evolving.start..][..n];
+                self.time_derivative::<N>(evolving, rate, scratch);
+            }
+            // K u̇, K u or K D u
+            let multiplied = match model.scheme {
+                Scheme::Fixed => rate,
+                Scheme::TwoField => u,
+                Scheme::OneField | Scheme::Conservative => &scratch.time_derivative,
+            };
+            add_product(matrix_of(&scratch.matrices, field, n), &multiplied[..n], u_rows);
             match model.scheme {
-                // K u̇
-                Scheme::Fixed => add_product(matrix_of(&scratch.matrices, field, n), rate, u_rows),
-                Scheme::OneField => {
-                    // K D u
-                    self.time_derivative(u, rate, scratch);
-                    add_product(matrix_of(&scratch.matrices, field, n), &scratch.time_derivative, u_rows);
-                }
+                Scheme::Fixed | Scheme::OneField => {}
                 Scheme::TwoField => {
-                    // u rows: K u − M v.  v rows: M D v.
-                    let v = auxiliary;
-                    self.time_derivative(v, rate, scratch);
-                    add_product(matrix_of(&scratch.matrices, field, n), u, u_rows);
+                    // u rows: − M v.  v rows: M D v.
                     let (mass_v, mass_dv) = scratch.work[..2 * n].split_at_mut(n);
-                    self.mass.apply(v, mass_v);
-                    self.mass.apply(&scratch.time_derivative, mass_dv);
-                    for i in 0..n {
+                    self.mass.apply_columns::<N>(&auxiliary[..n], mass_v);
+                    self.mass.apply_columns::<N>(&scratch.time_derivative[..n], mass_dv);
+                    for (i, v_row) in auxiliary_rows[..n].iter_mut().enumerate() {
+                        keep_loop();
                         u_rows[i] -= mass_v[i] * geometry.determinant;
-                        auxiliary_rows[i] += mass_dv[i] * geometry.determinant;
+                        *v_row += mass_dv[i] * geometry.determinant;
                     }
                 }
                 Scheme::Conservative => {
-                    // u rows: K D u + the facet integral.
+                    // u rows: the facet integral.  σ rows: ½ σ − ∂u/∂n.
                     let sigma = auxiliary;
-                    self.time_derivative(u, rate, scratch);
-                    add_product(matrix_of(&scratch.matrices, field, n), &scratch.time_derivative, u_rows);
                     self.add_facet_integrals(geometry, field, sigma, scratch, u_rows);
-                    // σ rows: ½ σ − ∂u/∂n.
                     self.normal_derivatives(geometry, u, scratch, auxiliary_rows);
                     for (row, &sigma) in auxiliary_rows.iter_mut().zip(sigma) {
+                        keep_loop();
                         *row = sigma * 0.5 - *row;
                     }
                 }
@@ -289,17 +300,18 @@ impl<const D: usize> Linear<D> {
 
     /// Leaves `D w = ẇ − Ẋ·∇w` at the nodes in `scratch.time_derivative`.
     #[inline(always)]
-    fn time_derivative(&self, w: &[Lanes], rates: &[Lanes], scratch: &mut Scratch) {
+    fn time_derivative<const N: usize>(&self, w: &[Lanes], rates: &[Lanes], scratch: &mut Scratch) {
         let n = w.len();
-        self.differentiation.apply(w, &mut scratch.work[..D * n]);
-        let slopes = grid([D, n], &scratch.work);
-        let velocity = grid([D, n], &scratch.velocity);
-        for node in 0..n {
+        self.differentiation.apply_columns::<N>(w, &mut scratch.work[..D * n]);
+        let slopes = grid([D, n], &scratch.work[..D * n]);
+        let velocity = grid([D, n], &scratch.velocity[..D * n]);
+        for (node, out) in scratch.time_derivative[..n].iter_mut().enumerate() {
+            keep_loop();
             let mut derivative = rates[node];
             for axis in 0..D {
                 derivative -= velocity[[axis, node]] * slopes[[axis, node]];
             }
-            scratch.time_derivative[node] = derivative;
+            *out = derivative;
         }
     }
 
@@ -318,6 +330,7 @@ impl<const D: usize> Linear<D> {
         for corner in 0..=D {
             let normal = geometry.to_reference(&geometry.facet_normal(corner));
             for q in points_of_facet::<D>(points, corner) {
+                keep_loop();
                 let mut derivative = Lanes::ZERO;
                 for axis in 0..D {
                     derivative += normal[axis] * slopes[[axis, q]];
@@ -344,6 +357,7 @@ impl<const D: usize> Linear<D> {
         for corner in 0..=D {
             let normal = geometry.to_reference(&geometry.facet_normal(corner));
             for q in points_of_facet::<D>(points, corner) {
+                keep_loop();
                 let strength = mu[q] * scratch.normal_velocity[q] * sigma[q];
                 for axis in 0..D {
                     by_axis[[axis, q]] = strength * normal[axis];
@@ -353,6 +367,7 @@ impl<const D: usize> Linear<D> {
         let integrals = &mut integrals[..rows.len()];
         self.facet_tester.apply(integrand, integrals);
         for (row, &integral) in rows.iter_mut().zip(&*integrals) {
+            keep_loop();
             *row += integral;
         }
     }
@@ -368,8 +383,9 @@ fn matrix_of(matrices: &[Lanes], field: usize, n: usize) -> &[Lanes] {
 #[inline(always)]
 pub fn add_product(matrix: &[Lanes], x: &[Lanes], rows: &mut [Lanes]) {
     for (i, row) in rows.iter_mut().enumerate() {
+        keep_loop();
         let mut sum = *row;
-        for (&entry, &x) in matrix[i * x.len()..].iter().zip(x) {
+        for (&entry, &x) in matrix[i * x.len()..][..x.len()].iter().zip(x) {
             sum += entry * x;
         }
         *row = sum;

@@ -14,8 +14,8 @@
 //! An element's unknowns are `u` of each field, then the
 //! auxiliary unknowns of each field, and its rows come in the same order.
 //!
-//! The functions here are compiled twice, with and without AVX2. What they call in their loops is
-//! `#[inline(always)]`, so that it becomes part of both versions.
+//! The functions here are compiled for several instruction sets, and for the small elements with their number of
+//! nodes `N` as a constant. What they call in their loops is `#[inline(always)]`, so that it becomes part of each version.
 
 mod linear;
 mod model;
@@ -26,14 +26,15 @@ pub use linear::Linear;
 pub use model::{Model, Moment, Sample};
 pub use terms::{Region, Terms};
 
-use crate::arrays::{grid, grid_mut, zeros};
+use crate::arrays::{clear, grid, grid_mut, keep_loop, zeros};
 use crate::batches::Batch;
+use crate::table::ANY;
 use crate::{FemError, Inertia, Scheme};
 use linear::Unknowns;
 use multiversion::multiversion;
 use std::ops::Range;
 use std::sync::Arc;
-use undular_pde::Lanes;
+use undular_pde::{LANES, Lanes};
 
 /// The integrals over elements (both parts) or over boundary facets (the terms alone).
 pub struct Kernel<const D: usize> {
@@ -86,9 +87,32 @@ impl<const D: usize> Kernel<D> {
     }
 }
 
+/// Calls a function of `D` and `N`. The loops over a small element's nodes are so short that they take twice as long
+/// unless their length is a constant.
+macro_rules! with_known_nodes {
+    ($nodes:expr, $function:ident $arguments:tt) => {
+        match $nodes {
+            2 if const { D == 1 } => $function::<D, 2> $arguments,
+            3 if const { D <= 2 } => $function::<D, 3> $arguments,
+            4 if const { D == 1 } => $function::<D, 4> $arguments,
+            _ => $function::<D, ANY> $arguments,
+        }
+    };
+}
+
 /// The batch's rows of `R = linear part + terms`.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn residual<const D: usize>(
+    kernel: &Kernel<D>,
+    arguments: &Arguments<'_>,
+    batch: &Batch<D>,
+    scratch: &mut Scratch,
+    rows: &mut [Lanes],
+) -> Result<(), FemError> {
+    with_known_nodes!(kernel.model.nodes, sized_residual(kernel, arguments, batch, scratch, rows))
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn sized_residual<const D: usize, const N: usize>(
     kernel: &Kernel<D>,
     arguments: &Arguments<'_>,
     batch: &Batch<D>,
@@ -100,7 +124,7 @@ pub fn residual<const D: usize>(
     let geometry = batch.geometry(moment.elapsed);
     let unknowns = &mut scratch.unknowns;
     batch.gather(arguments.y, 0, &mut unknowns.values);
-    rows.fill(Lanes::ZERO);
+    clear(rows);
     // On a fixed mesh the linear part is K u̇.
     let linear = kernel.linear.as_ref().filter(|_| model.scheme != Scheme::Fixed || arguments.rate.is_some());
     match arguments.rate {
@@ -109,22 +133,37 @@ pub fn residual<const D: usize>(
         None => {}
     }
     if let Some(linear) = linear {
-        linear.prepare(model, &geometry, &batch.velocity, &mut scratch.linear)?;
-        linear.add(model, &geometry, unknowns, &mut scratch.linear, rows);
+        linear.prepare::<N>(model, &geometry, &batch.velocity, &mut scratch.linear)?;
+        linear.add::<N>(model, &geometry, unknowns, &mut scratch.linear, rows);
     }
-    kernel.terms.sample(model, &geometry, moment, &unknowns.values, &mut scratch.terms)?;
+    kernel.terms.sample::<N>(model, &geometry, moment, &unknowns.values, &mut scratch.terms)?;
     if let Some(side) = &kernel.terms.side {
         side.add_loads(model, &geometry, moment, unknowns, &mut scratch.terms.side, rows)?;
     }
-    kernel.terms.add(model, &geometry, moment, &mut scratch.terms, rows)
+    kernel.terms.add::<N>(model, &geometry, moment, &mut scratch.terms, rows)
 }
 
 /// Adds the rows and columns of `∂R/∂y` `within` a range to the blocks of the batch's elements, `[lane][column][row]`.
 ///
 /// Column `j` is the linear part at the unit vector `e_j` with no rates, plus the linearised terms
 /// `−∫ (F' φ_j)·∇φ − ∫ (S' φ_j) φ` if `j` is a value of `u`.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn add_jacobian<const D: usize>(
+    kernel: &Kernel<D>,
+    moment: Moment,
+    y: &[f64],
+    within: Range<usize>,
+    batch: &Batch<D>,
+    scratch: &mut Scratch,
+    blocks: &mut [f64],
+) -> Result<(), FemError> {
+    with_known_nodes!(
+        kernel.model.nodes,
+        add_sized_jacobian(kernel, moment, y, within, batch, scratch, blocks)
+    )
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn add_sized_jacobian<const D: usize, const N: usize>(
     kernel: &Kernel<D>,
     moment: Moment,
     y: &[f64],
@@ -137,10 +176,10 @@ pub fn add_jacobian<const D: usize>(
     let geometry = batch.geometry(moment.elapsed);
     let unknowns = &mut scratch.unknowns;
     batch.gather(y, 0, &mut unknowns.values);
-    kernel.terms.sample(model, &geometry, moment, &unknowns.values, &mut scratch.terms)?;
+    kernel.terms.sample::<N>(model, &geometry, moment, &unknowns.values, &mut scratch.terms)?;
     kernel.terms.differentiate(model, moment, &mut scratch.terms)?;
     if let Some(linear) = &kernel.linear {
-        linear.prepare(model, &geometry, &batch.velocity, &mut scratch.linear)?;
+        linear.prepare::<N>(model, &geometry, &batch.velocity, &mut scratch.linear)?;
     }
     // K u̇, which is all of it on a fixed mesh, does not depend on y.
     let linear = kernel.linear.as_ref().filter(|_| model.scheme != Scheme::Fixed);
@@ -150,18 +189,21 @@ pub fn add_jacobian<const D: usize>(
     unknowns.values.fill(Lanes::ZERO);
     unknowns.rates.fill(Lanes::ZERO);
     for j in within.clone() {
-        column.fill(Lanes::ZERO);
+        clear(column);
         if let Some(linear) = linear {
             unknowns.values[j] = 1.0.into();
-            linear.add(model, &geometry, unknowns, &mut scratch.linear, column);
+            linear.add::<N>(model, &geometry, unknowns, &mut scratch.linear, column);
             unknowns.values[j] = Lanes::ZERO;
         }
         if j < model.fields * model.nodes {
-            kernel.terms.add_column(model, &geometry, j, &mut scratch.terms, column);
+            kernel.terms.add_column::<N>(model, &geometry, j, &mut scratch.terms, column);
         }
-        for (lane, block) in blocks.chunks_exact_mut(size * size).enumerate() {
-            for (entry, row) in block[(j - within.start) * size..].iter_mut().zip(&column[within.clone()]) {
-                *entry += row.0[lane];
+        let rows = &column[within.clone()];
+        for lane in 0..batch.count {
+            let entries = &mut blocks[(lane * size + j - within.start) * size..][..size];
+            for (entry, row) in entries.iter_mut().zip(rows) {
+                keep_loop();
+                *entry += row.0[lane % LANES];
             }
         }
     }
@@ -169,8 +211,19 @@ pub fn add_jacobian<const D: usize>(
 }
 
 /// Writes one field's `M = ∫ φ φ` or `K = ∫ a φ φ + μ ∇φ·∇φ` into blocks, `[lane][column][row]`.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn inertia<const D: usize>(
+    kernel: &Kernel<D>,
+    elapsed: f64,
+    target: InertiaBlock,
+    batch: &Batch<D>,
+    scratch: &mut Scratch,
+    blocks: &mut [f64],
+) -> Result<(), FemError> {
+    with_known_nodes!(kernel.model.nodes, sized_inertia(kernel, elapsed, target, batch, scratch, blocks))
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sized_inertia<const D: usize, const N: usize>(
     kernel: &Kernel<D>,
     elapsed: f64,
     target: InertiaBlock,
@@ -181,8 +234,8 @@ pub fn inertia<const D: usize>(
     let Some(linear) = &kernel.linear else { return Ok(()) };
     let model = &*kernel.model;
     let geometry = batch.geometry(elapsed);
-    let matrix = linear.matrix(model, &geometry, target.inertia, target.field, &mut scratch.linear)?;
-    write_matrix(matrix, model.nodes, target, batch.count, blocks);
+    let matrix = linear.matrix::<N>(model, &geometry, target.inertia, target.field, &mut scratch.linear)?;
+    write_matrix(matrix, model.known_nodes::<N>(), target, batch.count, blocks);
     Ok(())
 }
 
@@ -213,8 +266,8 @@ fn write_matrix(matrix: &[Lanes], n: usize, target: InertiaBlock, lanes: usize, 
     let mut blocks = grid_mut([lanes, block_size, block_size], blocks);
     for lane in 0..lanes {
         for j in 0..n {
-            for (target, entry) in blocks.row_mut([lane, first + j])[first..].iter_mut().zip(matrix.row([j]))
-            {
+            let column = &mut blocks.row_mut([lane, first + j])[first..][..n];
+            for (target, entry) in column.iter_mut().zip(matrix.row([j])) {
                 *target = entry.0[lane];
             }
         }

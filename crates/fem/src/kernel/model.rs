@@ -1,6 +1,7 @@
 //! What every kernel knows: the problem, the order of an element's unknowns, and the time.
 
 use crate::arrays::{all_finite, flat, flat_mut};
+use crate::table::ANY;
 use crate::{FemError, Forcing, Function, Layout, Scheme};
 use std::ops::Range;
 use std::sync::Arc;
@@ -73,6 +74,12 @@ impl Model {
             first_evolving: evolving(0).start,
             meets_walls,
         }
+    }
+
+    /// [`Self::nodes`], as a constant unless `N` is [`ANY`].
+    #[inline(always)]
+    pub fn known_nodes<const N: usize>(&self) -> usize {
+        if N == ANY { self.nodes } else { N }
     }
 
     /// The places of the fields that evolve.

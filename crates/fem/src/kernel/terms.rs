@@ -8,7 +8,7 @@
 use super::model::{Given, Model, Moment};
 use super::sides::{self, Side};
 use crate::FemError;
-use crate::arrays::{all_finite, flat, flat_mut, grid, grid_mut, vector_at, zeros};
+use crate::arrays::{all_finite, clear, flat, flat_mut, grid, grid_mut, keep_loop, vector_at, zeros};
 use crate::element::{Element, Slots};
 use crate::geometry::Geometry;
 use crate::quadrature::Rule;
@@ -112,7 +112,7 @@ impl<const D: usize> Terms<D> {
     /// Leaves `u` and `∇u` at the quadrature points in `scratch.state`. Where the normal derivative
     /// is given it is that one, which is how the condition enters the flux.
     #[inline(always)]
-    pub fn sample(
+    pub fn sample<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -129,7 +129,7 @@ impl<const D: usize> Terms<D> {
         }
         for (field, place) in model.places.iter().enumerate() {
             let slots = slots_of::<D>(&mut scratch.state, field, n);
-            self.sampler.apply(&values[place.u.clone()], &mut slots[..self.slots_read() * n]);
+            self.sampler.apply_columns::<N>(&values[place.u.clone()], &mut slots[..self.slots_read() * n]);
             if self.structure.reads_gradient {
                 geometry.to_gradient(slots);
                 if let Some(side) = &self.side {
@@ -142,7 +142,7 @@ impl<const D: usize> Terms<D> {
 
     /// Adds all the integrals at the top of this file to `rows`, for the solution last sampled.
     #[inline(always)]
-    pub fn add(
+    pub fn add<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -157,10 +157,11 @@ impl<const D: usize> Terms<D> {
             source.evaluate(model, &scratch.x, moment.t, &mut scratch.given)?;
             let mut terms = grid_mut([model.fields, 1 + D, n], &mut scratch.terms);
             for q in 0..n {
+                keep_loop();
                 terms[[source.field, 0, q]] += scratch.given[q];
             }
         }
-        self.integrate(model, geometry, scratch, rows);
+        self.integrate::<N>(model, geometry, scratch, rows);
         // A state that is not finite is a failed iteration, and no fault of the equation.
         if !all_finite(&scratch.integrals) && all_finite(&scratch.state) {
             return Err(model.equation_error("returned NaN or infinity from its flux or source"));
@@ -194,7 +195,7 @@ impl<const D: usize> Terms<D> {
     /// Adds the derivative of the integrals by nodal value `j` of `u` to `rows`. They are the same
     /// integrals, with `∂F/∂u φ_j + ∂F/∂(∇u)·∇φ_j` in place of `F`, and likewise for `S`.
     #[inline(always)]
-    pub fn add_column(
+    pub fn add_column<const N: usize>(
         &self,
         model: &Model,
         geometry: &Geometry<D>,
@@ -203,9 +204,10 @@ impl<const D: usize> Terms<D> {
         rows: &mut [Lanes],
     ) {
         let n = self.points.len();
-        let field = j / model.nodes;
-        let node = j % model.nodes;
+        let field = j / model.known_nodes::<N>();
+        let node = j % model.known_nodes::<N>();
         for (slot, &value) in scratch.basis.iter_mut().zip(self.sampler.column(node)) {
+            keep_loop();
             *slot = value.into();
         }
         if self.structure.reads_gradient {
@@ -217,7 +219,7 @@ impl<const D: usize> Terms<D> {
 
         // The chain rule, summed over the slots of φ_j. An output is a slot of any field's terms.
         let outputs = model.fields * (1 + D);
-        scratch.terms.fill(Lanes::ZERO);
+        clear(&mut scratch.terms);
         let mut terms = grid_mut([outputs, n], &mut scratch.terms);
         let derivatives = grid([model.fields, 1 + D, outputs, n], &scratch.derivatives);
         let basis = grid([1 + D, n], &scratch.basis);
@@ -227,16 +229,23 @@ impl<const D: usize> Terms<D> {
                 let terms = terms.row_mut([output]);
                 let derivatives = derivatives.row([field, slot, output]);
                 for q in 0..n {
+                    keep_loop();
                     terms[q] += derivatives[q] * basis[q];
                 }
             }
         }
-        self.integrate(model, geometry, scratch, rows);
+        self.integrate::<N>(model, geometry, scratch, rows);
     }
 
     /// Adds `−∫ S φ + F·∇φ` or `∮ (F·n) φ` to the rows that evolve. It uses up `scratch.terms`.
     #[inline(always)]
-    fn integrate(&self, model: &Model, geometry: &Geometry<D>, scratch: &mut Scratch, rows: &mut [Lanes]) {
+    fn integrate<const N: usize>(
+        &self,
+        model: &Model,
+        geometry: &Geometry<D>,
+        scratch: &mut Scratch,
+        rows: &mut [Lanes],
+    ) {
         let n = self.points.len();
         for (field, place) in model.places.iter().enumerate() {
             if self.side.as_ref().is_some_and(|side| side.is_sealed[field]) {
@@ -261,9 +270,11 @@ impl<const D: usize> Terms<D> {
                 }
                 (self.tested.range::<D>().start * n..(1 + D) * n, -geometry.determinant)
             };
-            let integrals = &mut scratch.integrals[field * model.nodes..][..model.nodes];
-            self.tester.apply(&integrand[tested], integrals);
-            for (row, &integral) in rows[place.evolving.clone()].iter_mut().zip(&*integrals) {
+            let nodes = model.known_nodes::<N>();
+            let integrals = &mut scratch.integrals[field * nodes..][..nodes];
+            self.tester.apply_rows::<N>(&integrand[tested], integrals);
+            for (row, &integral) in rows[place.evolving.start..][..nodes].iter_mut().zip(&*integrals) {
+                keep_loop();
                 *row += integral * factor;
             }
         }
