@@ -1,6 +1,5 @@
 //! CSV: the history, and the solution at one time. Numbers have the fewest digits that read back exactly.
 
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::{Frame, Layout, Step};
@@ -18,9 +17,10 @@ fn header<'a>(names: impl Iterator<Item = &'a str>) -> String {
 /// Replaces `line` with a row.
 fn format_row<'a>(numbers: impl Iterator<Item = &'a f64>, line: &mut String) {
     line.clear();
-    for number in numbers {
-        // Writing to a string cannot fail.
-        let _ = write!(line, "{number:?},");
+    let mut digits = ryu::Buffer::new();
+    for &number in numbers {
+        line.push_str(digits.format(number));
+        line.push(',');
     }
     line.pop();
     line.push('\n');
