@@ -43,8 +43,14 @@ pub(crate) fn bounds(nodes: impl Iterator<Item = Node>, variables: &[Range], alo
     let mut known: Vec<Interval> = Vec::with_capacity(nodes.size_hint().0);
     for node in nodes {
         let range_of = |id: usize| known[id].range;
-        let mut may_jump = node.operands().any(|id| known[id].may_jump);
-        let mut is_spread = node.operands().any(|id| known[id].is_spread);
+        let [mut may_jump, mut is_spread] = match node {
+            Node::Constant(_) | Node::Variable(_) => [false; 2],
+            Node::Unary(_, a) => [known[a].may_jump, known[a].is_spread],
+            Node::Binary(_, a, b) => {
+                [known[a].may_jump | known[b].may_jump, known[a].is_spread | known[b].is_spread]
+            }
+            Node::Select(condition, a, b) => [false, [condition, a, b].iter().any(|&id| known[id].is_spread)],
+        };
         let range = match node {
             Node::Constant(bits) => [f64::from_bits(bits); 2],
             Node::Variable(index) => {
@@ -83,7 +89,10 @@ fn is_switch(node: Node) -> bool {
 fn unary(operation: Unary, a: Range) -> Range {
     use Unary::*;
     // A monotonic function takes its extremes at the ends.
-    let at_ends = |range: Range| hull(range.map(|end| operation.apply(end)));
+    let at_ends = |range: Range| match is_point(range) {
+        true => hull([operation.apply(range[0])]),
+        false => hull(range.map(|end| operation.apply(end))),
+    };
     let within = |low: f64, high: f64| at_ends(a.map(|end| end.clamp(low, high)));
     match operation {
         Negate | Sign | Floor | Round | Cbrt | Exp | Expm1 | Atan | Sinh | Tanh | Asinh | Erf | Erfc => {
@@ -113,6 +122,12 @@ fn binary(operation: Binary, a: Range, b: Range) -> Range {
     let at_corners = |a: Range, b: Range| hull(a.into_iter().flat_map(|a| b.map(|b| operation.apply(a, b))));
     match operation {
         _ if is_point(a) && is_point(b) => [operation.apply(a[0], b[0]); 2],
+        // The commonest operations are written out. Only infinite ends can make them NaN.
+        Add if is_finite(a) => [a[0] + b[0], a[1] + b[1]],
+        Subtract if is_finite(a) => [a[0] - b[1], a[1] - b[0]],
+        Multiply if is_finite(a) && is_finite(b) => {
+            hull([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]])
+        }
         Add | Subtract | Min | Max | Less | AtMost => at_corners(a, b),
         Multiply | Chain if a == FALSE || b == FALSE => FALSE,
         Multiply | Chain => at_corners(a, b),
@@ -136,7 +151,9 @@ fn binary(operation: Binary, a: Range, b: Range) -> Range {
 
 /// The range of some values. NaN is left out.
 fn hull(values: impl IntoIterator<Item = f64>) -> Range {
-    let widen = |[low, high]: Range, value: f64| [low.min(value), high.max(value)];
+    let widen = |[low, high]: Range, value: f64| {
+        [if value < low { value } else { low }, if value > high { value } else { high }]
+    };
     values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }
 
@@ -144,6 +161,10 @@ fn hull(values: impl IntoIterator<Item = f64>) -> Range {
 fn magnitudes(range: Range) -> Range {
     let [least, most] = hull(range.map(f64::abs));
     [if contains(range, 0.0) { 0.0 } else { least }, most]
+}
+
+fn is_finite([low, high]: Range) -> bool {
+    low.is_finite() && high.is_finite()
 }
 
 fn is_point([low, high]: Range) -> bool {

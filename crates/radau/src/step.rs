@@ -48,11 +48,33 @@ fn sum(out: &mut [f64], a: &[f64], b: &[f64]) {
     out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| *out = a + b);
 }
 
-/// The complex system's right side, from the stages' residuals.
+/// A stage's value `y + z` and its rate `Σ weights[k] · increments[k]`.
 #[multiversion(targets("x86_64+avx2"))]
-fn to_complex(out: &mut [Complex64], residuals: &[Vec<f64>; 3]) {
+fn set_stage(
+    stage: usize,
+    h: f64,
+    y: &[f64],
+    increments: &[Vec<f64>; 3],
+    value: &mut [f64],
+    rate: &mut [f64],
+) {
+    let len = y.len();
+    let weights = DIFFERENTIATE[stage].map(|weight| weight / h);
+    let [a, b, c] = [&increments[0][..len], &increments[1][..len], &increments[2][..len]];
+    for (i, ((value, rate), z)) in
+        value[..len].iter_mut().zip(&mut rate[..len]).zip(&increments[stage][..len]).enumerate()
+    {
+        *value = y[i] + z;
+        *rate = weights[0] * a[i] + weights[1] * b[i] + weights[2] * c[i];
+    }
+}
+
+/// The two systems' right sides, from the stages' residuals.
+#[multiversion(targets("x86_64+avx2"))]
+fn to_eigenvectors(residuals: &[Vec<f64>; 3], real: &mut [f64], complex: &mut [Complex64]) {
     let [a, b, c] = residuals;
-    for (((z, a), b), c) in out.iter_mut().zip(a).zip(b).zip(c) {
+    for ((((x, z), a), b), c) in real.iter_mut().zip(complex).zip(a).zip(b).zip(c) {
+        *x = REAL_LEFT[0] * a + REAL_LEFT[1] * b + REAL_LEFT[2] * c;
         *z = COMPLEX_LEFT[0] * a + COMPLEX_LEFT[1] * b + COMPLEX_LEFT[2] * c;
     }
 }
@@ -159,8 +181,7 @@ impl Radau {
         let mut sizes = [f64::INFINITY; 2];
         for iteration in 0..MOST_ITERATIONS {
             for stage in 0..3 {
-                sum(&mut self.stage, &self.solution, &self.increments[stage]);
-                combine(&mut self.rate, DIFFERENTIATE[stage].map(|weight| weight / h), &self.increments);
+                set_stage(stage, h, &self.solution, &self.increments, &mut self.stage, &mut self.rate);
                 system.residual(times[stage], &self.stage, &self.rate, &mut self.updates[stage])?;
             }
             self.correct(system);
@@ -187,8 +208,7 @@ impl Radau {
 
     /// In the eigenvectors of `A⁻¹` the three stages part into one real and one complex system.
     fn correct<S: System>(&mut self, system: &mut S) {
-        combine(&mut self.real, REAL_LEFT, &self.updates);
-        to_complex(&mut self.complex, &self.updates);
+        to_eigenvectors(&self.updates, &mut self.real, &mut self.complex);
         system.solve(&mut self.real, &mut self.complex);
         for (stage, (updates, increments)) in self.updates.iter_mut().zip(&mut self.increments).enumerate() {
             correct_stage(stage, &self.real, &self.complex, updates, increments);

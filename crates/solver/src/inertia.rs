@@ -16,17 +16,47 @@ pub struct InertiaSolver {
     /// The matrix, as a block for each element.
     blocks: Vec<f64>,
     symbolic: Symbolic,
-    factors: Factors<f64>,
+    /// Unless another kind has been asked for, full factors get their memory when they are first needed.
+    factors: Option<Factors<f64>>,
     /// While factors in single precision are on trial: the pattern, and the relative error that they may make.
     trial: Option<(Pattern, f64)>,
     factored_at: Option<f64>,
 }
 
-/// An entry of a block, with the dofs of its row and its column.
+/// The part of one element's block that has free rows and held columns.
 struct Coupling {
-    entry: usize,
-    row: usize,
-    column: usize,
+    element: usize,
+    /// The element's nodes of each kind, and their dofs.
+    rows: Vec<(usize, usize)>,
+    columns: Vec<(usize, usize)>,
+    /// `[column][row]`. They are copied, since the blocks are too large to stay in the cache.
+    entries: Vec<f64>,
+}
+
+impl Coupling {
+    fn copy_entries(&mut self, blocks: &[f64]) {
+        let nodes = self.rows.len() + self.columns.len();
+        let block = &blocks[self.element * nodes * nodes..];
+        self.entries.clear();
+        for &(j, _) in &self.columns {
+            self.entries.extend(self.rows.iter().map(|&(i, _)| block[j * nodes + i]));
+        }
+    }
+
+    /// `y += A x`. `sums` is scratch space.
+    fn multiply_add(&self, x: &[f64], y: &mut [f64], sums: &mut Vec<f64>) {
+        // Most boundary data are steady.
+        if self.columns.iter().all(|&(_, dof)| x[dof] == 0.0) {
+            return;
+        }
+        sums.clear();
+        sums.resize(self.rows.len(), 0.0);
+        for (column, &(_, dof)) in self.columns.iter().enumerate() {
+            let entries = &self.entries[column * self.rows.len()..];
+            sums.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry * x[dof]);
+        }
+        self.rows.iter().zip(sums).for_each(|(&(_, dof), sum)| y[dof] += *sum);
+    }
 }
 
 impl InertiaSolver {
@@ -61,25 +91,19 @@ impl InertiaSolver {
         let is_held = |dof: usize| held.is_some_and(|held| held[dof]);
         let pattern = pattern_of(space, is_held);
         let symbolic = Symbolic::quickest(&pattern, ordering, Symmetry::Definite, reuse);
-        let nodes = space.nodes_per_element();
-        let mut couplings = Vec::new();
-        for element in 0..space.element_count() {
-            for (j, column) in space.element_dofs(element).enumerate().filter(|&(_, dof)| is_held(dof)) {
-                let rows = space.element_dofs(element).enumerate().filter(|&(_, dof)| !is_held(dof));
-                couplings.extend(rows.map(|(i, row)| Coupling {
-                    entry: (element * nodes + j) * nodes + i,
-                    row,
-                    column,
-                }));
-            }
-        }
+        let coupling = |element| {
+            let (columns, rows) = space.element_dofs(element).enumerate().partition(|&(_, dof)| is_held(dof));
+            Coupling { element, rows, columns, entries: Vec::new() }
+        };
+        let has_held = |&element: &usize| space.element_dofs(element).any(is_held);
+        let couplings = (0..space.element_count()).filter(has_held).map(coupling).collect();
         Self {
             inertia,
             couplings,
             field,
             held: (0..space.dof_count()).filter(|&dof| is_held(dof)).collect(),
             blocks: vec![0.0; pattern.entries()],
-            factors: symbolic.factors(),
+            factors: None,
             symbolic,
             trial: None,
             factored_at: None,
@@ -90,10 +114,10 @@ impl InertiaSolver {
     /// to read than to use, so that makes solves much quicker. An iteration stops at this residual. The matrix must not change.
     pub fn allow_error<const D: usize>(&mut self, space: &Space<D>, error: f64) {
         if let Some(iteration) = self.symbolic.iteration(error) {
-            self.factors = iteration;
+            self.factors = Some(iteration);
             return;
         }
-        self.factors = self.symbolic.rough_factors();
+        self.factors = Some(self.symbolic.rough_factors());
         self.trial = Some((pattern_of(space, |dof| self.held.binary_search(&dof).is_ok()), error));
     }
 
@@ -101,9 +125,13 @@ impl InertiaSolver {
     fn error_of_solve(&mut self, pattern: &Pattern) -> f64 {
         let mut x = vec![0.0; pattern.unknowns()];
         pattern.multiply_add(&self.blocks, &vec![1.0; x.len()], &mut x);
-        self.factors.solve(&mut x);
+        self.factors().solve(&mut x);
         self.held.iter().for_each(|&dof| x[dof] = 1.0);
         (x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>() / x.len() as f64).sqrt()
+    }
+
+    fn factors(&mut self) -> &mut Factors<f64> {
+        self.factors.get_or_insert_with(|| self.symbolic.factors())
     }
 
     pub fn field(&self) -> usize {
@@ -119,13 +147,15 @@ impl InertiaSolver {
     fn factor<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64) -> Result<bool, FemError> {
         if self.factored_at.take() != Some(t) {
             phase!("jacobian", operator.inertia(t, self.inertia, self.field, &mut self.blocks))?;
-            if phase!("factor", self.factors.factor(&[(1.0, &self.blocks)])).is_err() {
+            self.couplings.iter_mut().for_each(|coupling| coupling.copy_entries(&self.blocks));
+            let factors = self.factors.get_or_insert_with(|| self.symbolic.factors());
+            if phase!("factor", factors.factor(&[(1.0, &self.blocks)])).is_err() {
                 return Ok(false);
             }
             if let Some((pattern, allowed)) = self.trial.take()
                 && !(0.0..allowed).contains(&self.error_of_solve(&pattern))
             {
-                self.factors = self.symbolic.factors();
+                self.factors = None;
                 return self.factor(operator, t);
             }
         }
@@ -163,7 +193,7 @@ impl InertiaSolver {
     ) -> Result<(), FemError> {
         if self.factor(operator, t)? {
             self.held.iter().for_each(|&dof| x[dof] = 0.0);
-            phase!("solve", self.factors.solve(x));
+            phase!("solve", self.factors().solve(x));
         } else {
             x.fill(f64::NAN);
         }
@@ -260,12 +290,11 @@ pub fn solve_for_rates<const D: usize>(
     rate: &mut [f64],
 ) -> Result<(), FemError> {
     let layout = operator.layout();
+    let mut sums = Vec::new();
     for energy in energies {
         let (load, rate) = (&mut load[layout.u_of(energy.field)], &mut rate[layout.u_of(energy.field)]);
         energy.factor(operator, t)?;
-        for &Coupling { entry, row, column } in &energy.couplings {
-            load[row] += energy.blocks[entry] * rate[column];
-        }
+        energy.couplings.iter().for_each(|coupling| coupling.multiply_add(rate, load, &mut sums));
         energy.subtract_solution(operator, t, load, rate)?;
     }
     Ok(())

@@ -1,6 +1,6 @@
 //! How large fields are. The solver divides by these sizes, so that nothing depends on units.
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{ArrayView, ArrayView1, ArrayView2, AsArray, Dimension};
 
 /// A field this much smaller than the largest is taken for noise.
 pub const NEGLIGIBLE: f64 = 1e-6;
@@ -12,39 +12,77 @@ pub const ROUND_OFF: f64 = 1e-13;
 /// The least range that a field is given: the reciprocal of its square is still finite.
 const LEAST_RANGE: f64 = 1e-150;
 
+/// Independent partial results let the compiler use vector instructions.
+const PARTIAL_RESULTS: usize = 8;
+
 /// The largest absolute value.
-pub fn magnitude<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest })
+pub fn magnitude<'a, Shape: Dimension>(values: impl AsArray<'a, f64, Shape>) -> f64 {
+    let (low, high) = extremes_of(values.into());
+    high.max(-low).max(0.0)
+}
+
+/// [`extremes`] of an array, which is quicker.
+fn extremes_of<Shape: Dimension>(values: ArrayView<'_, f64, Shape>) -> (f64, f64) {
+    let Some(values) = values.as_slice() else { return extremes(values.iter().copied()) };
+    let (chunks, rest) = values.as_chunks::<PARTIAL_RESULTS>();
+    let mut lows = [f64::INFINITY; PARTIAL_RESULTS];
+    let mut highs = [f64::NEG_INFINITY; PARTIAL_RESULTS];
+    for chunk in chunks {
+        for i in 0..PARTIAL_RESULTS {
+            (lows[i], highs[i]) = widened((lows[i], highs[i]), chunk[i]);
+        }
+    }
+    rest.iter().copied().fold((extremes(lows).0, extremes(highs).1), widened)
+}
+
+/// A range that takes in one more value, unless that is NaN.
+#[inline]
+fn widened((low, high): (f64, f64), value: f64) -> (f64, f64) {
+    (if value < low { value } else { low }, if value > high { value } else { high })
 }
 
 /// The sum of products, as far as the shorter goes.
 pub fn inner(a: &[f64], b: &[f64]) -> f64 {
-    // Independent partial sums let the compiler use vector instructions.
-    const PARTIAL_SUMS: usize = 8;
     let len = a.len().min(b.len());
     let [(a_chunks, a_rest), (b_chunks, b_rest)] =
-        [a, b].map(|values| values[..len].as_chunks::<PARTIAL_SUMS>());
-    let mut sums = [0.0; PARTIAL_SUMS];
+        [a, b].map(|values| values[..len].as_chunks::<PARTIAL_RESULTS>());
+    let mut sums = [0.0; PARTIAL_RESULTS];
     for (a, b) in a_chunks.iter().zip(b_chunks) {
-        (0..PARTIAL_SUMS).for_each(|i| sums[i] += a[i] * b[i]);
+        (0..PARTIAL_RESULTS).for_each(|i| sums[i] += a[i] * b[i]);
     }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// The least and the greatest value.
 pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    let widen =
-        |(low, high): (f64, f64), v: f64| (if v < low { v } else { low }, if v > high { v } else { high });
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widened)
 }
 
 /// The range of each field of `u[[field, dof]]`, but no less than noise, nor than `least`. Always positive.
 pub fn ranges(u: ArrayView2<'_, f64>, least: f64) -> Vec<f64> {
     let of_field = |field: ArrayView1<'_, f64>| {
-        let (low, high) = extremes(field.iter().copied());
+        let (low, high) = extremes_of(field);
         (high - low).max(NEGLIGIBLE * high.abs())
     };
     let ranges: Vec<f64> = u.outer_iter().map(of_field).collect();
     let floor = (NEARLY_ZERO * magnitude(&ranges)).max(least).max(LEAST_RANGE);
     ranges.into_iter().map(|range| range.max(floor)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_largest_value_is_found_in_every_place_and_nan_is_passed_over() {
+        assert_eq!(magnitude(&[0.0; 0][..]), 0.0);
+        for len in 2..3 * PARTIAL_RESULTS {
+            for (place, sign) in (0..len).flat_map(|place| [(place, 1.0), (place, -1.0)]) {
+                let mut values = vec![0.5; len];
+                values[place] = 2.0 * sign;
+                values[(place + 1) % len] = f64::NAN;
+                assert_eq!(magnitude(&values), 2.0);
+            }
+        }
+    }
 }

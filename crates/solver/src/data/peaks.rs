@@ -162,16 +162,16 @@ fn branch_and_bound<const D: usize>(
     seen: &mut Vec<Sample<D>>,
 ) -> Vec<Sample<D>> {
     let range_of = |samples: &[Sample<D>]| extremes(samples.iter().map(|sample| sample.value));
-    let spread = |cell: &Cell<D>| cell.bounds(function).map_or(0.0, |bounds| bounds.high - bounds.low);
-    let excess = |cell: &Cell<D>, (low, high): (f64, f64)| {
-        cell.bounds(function).map_or(0.0, |bounds| (bounds.high - high).max(low - bounds.low).max(0.0))
+    let spread = |bounds: &Option<Bounds>| bounds.map_or(0.0, |bounds| bounds.high - bounds.low);
+    let excess = |bounds: Option<Bounds>, (low, high): (f64, f64)| {
+        bounds.map_or(0.0, |bounds| (bounds.high - high).max(low - bounds.low).max(0.0))
     };
     let corners = whole.corners(function);
     seen.extend(&corners);
     let (mut least, mut greatest) = range_of(seen);
     let mut cells = vec![(*whole, range_of(&corners))];
     // The bits of positive floats are ordered as their values are. Among equals the newest cell comes first.
-    let mut queue = BinaryHeap::from([(excess(whole, range_of(&corners)).to_bits(), 0)]);
+    let mut queue = BinaryHeap::from([(excess(whole.bounds(function), range_of(&corners)).to_bits(), 0)]);
     let mut surprises = Vec::new();
     for _ in 0..MOST_HALVINGS {
         let Some((bits, index)) = queue.pop() else { break };
@@ -180,20 +180,21 @@ fn branch_and_bound<const D: usize>(
         }
         let (cell, (low, high)) = cells[index];
         // Cut where that tightens the bounds most; among equals, where the cell has been cut least.
-        let rank = |axis: &usize| {
-            let tightened: f64 = cell.halves(*axis).iter().map(spread).sum();
-            (tightened, -cell.length(*axis) / whole.length(*axis))
+        let cut = |axis: usize| {
+            let bounds = cell.halves(axis).map(|half| half.bounds(function));
+            let tightened: f64 = bounds.iter().map(spread).sum();
+            ((tightened, -cell.length(axis) / whole.length(axis)), axis, bounds)
         };
-        let ranked = (0..=D).filter(|&axis| cell.length(axis) > 0.0).map(|axis| (rank(&axis), axis));
-        let best = ranked.min_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-        let Some((_, axis)) = best else { continue };
-        for half in cell.halves(axis) {
+        let cuts = (0..=D).filter(|&axis| cell.length(axis) > 0.0).map(cut);
+        let best = cuts.min_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+        let Some((_, axis, bounds)) = best else { continue };
+        for (half, bounds) in cell.halves(axis).into_iter().zip(bounds) {
             let corners = half.corners(function);
             let range = range_of(&corners);
             least = least.min(range.0);
             greatest = greatest.max(range.1);
             surprises.extend(corners.iter().filter(|corner| corner.value < low || corner.value > high));
-            queue.push((excess(&half, range).to_bits(), cells.len()));
+            queue.push((excess(bounds, range).to_bits(), cells.len()));
             cells.push((half, range));
         }
     }

@@ -12,6 +12,7 @@ mod health;
 mod jump;
 mod limits;
 mod measure;
+mod pool;
 mod probes;
 mod progress;
 mod report;
@@ -44,8 +45,6 @@ const ABSOLUTE_SHARE: f64 = 1e-4;
 /// A solution below this fraction of the data's size counts as still. A mesh that travelled with such noise would
 /// amplify it, unseen by error control, while it waits for the data to arrive.
 const STILL: f64 = 1e-8;
-/// With fewer element nodes than this, no part of a step is shared among threads.
-const PARALLEL_NODES: usize = 8000;
 
 /// A step depends only on the problem, the settings and `now`. All else is fixed, or scratch space.
 pub struct Run<const D: usize> {
@@ -132,9 +131,4 @@ impl<const D: usize> Run<D> {
     fn is_periodic(&self) -> bool {
         self.now.mesh.facets().iter().all(|facet| facet.periodic)
     }
-}
-
-/// Runs work that is large enough to share out on a thread of the pool, where forking is cheap.
-fn in_pool<T: Send>(nodes: usize, work: impl FnOnce() -> T + Send) -> T {
-    if nodes < PARALLEL_NODES { work() } else { rayon::scope(|_| work()) }
 }

@@ -1,8 +1,9 @@
 //! Putting a run together, at the start or from a stored state.
 
 use super::checkpoint::without_needless_v;
+use super::pool::in_pool;
 use super::progress::{Ledger, Progress};
-use super::{Motion, Run, in_pool};
+use super::{Motion, Run};
 use crate::data::{Interfaces, Survey};
 use crate::frozen::FrozenSystem;
 use crate::method::Method;

@@ -1,7 +1,8 @@
 //! One step: predict, metric, move, renew, filter, integrate, measure.
 
 use super::calm::SLOWER;
-use super::{Motion, Run, in_pool};
+use super::pool::in_pool;
+use super::{Motion, Run};
 use crate::data::Event;
 use crate::sizes::{magnitude, ranges};
 use crate::stages::filter::Filter;
