@@ -7,12 +7,12 @@ use crate::data::Spot;
 use crate::method::Method;
 use crate::sizes::ranges;
 use crate::stages::metric::{curvature, metric, with_media};
-use crate::stages::movement::{displacement, fitted_mesh, moved};
+use crate::stages::movement::{displacement, fitted_mesh, moved, scaled};
 use crate::{Problem, SolverError};
 use undular_fem::Space;
 use undular_mesh::Mesh;
 use undular_metric::Recovery;
-use undular_mmpde::Mover;
+use undular_mmpde::{Mover, advance_safely};
 
 /// Each round shrinks the elements at a feature a few times, so this is ample for any that floats resolve.
 const MOST_ROUNDS: usize = 40;
@@ -24,6 +24,10 @@ const NEARLY_SETTLED: f64 = 10.0 * SETTLED;
 const PROGRESS: f64 = 0.9;
 /// A mesh that has nearly settled is as good as it will get after this many setbacks.
 const MOST_SETBACKS: usize = 3;
+/// Once the mesh has overshot, each round goes this share of the way...
+const DAMPED_SHARE: f64 = 0.5;
+/// ...and adds at most about this many times its volume to any element. With 1, settling takes a few more rounds.
+const MOST_GROWTH: f64 = 2.0;
 /// A mesh has collapsed on to a kink when an element has shrunk by this factor.
 const COLLAPSED: f64 = 1e-6;
 /// A jump is rounded over this fraction of a uniform element.
@@ -82,6 +86,7 @@ impl<const D: usize> Adapter<'_, D> {
         landmarks.add_spots(problem, self.spots);
         let mut last_change = f64::INFINITY;
         let mut setbacks = 0;
+        let mut has_overshot = false;
         for _ in 0..MOST_ROUNDS {
             let (u, sizes) = sample(&mesh)?;
             let sizes: Vec<f64> =
@@ -90,7 +95,15 @@ impl<const D: usize> Adapter<'_, D> {
             let all_seen = landmarks.reveal(&mesh, space, u.view(), &mut curvature);
             let fitted = fitted_mesh(self.mover, &mesh, &metric(self.method, &mesh, &curvature, 0.0));
             let change = change_of_volumes(&mesh, &fitted);
-            mesh = moved(&mesh, &displacement(&mesh, &fitted), 1.0);
+            // With too few elements for a thin front, full moves crowd them into its middle, lose its flanks, spread
+            // out again, and so on for ever.
+            let opens_up = fitted.min_volume() > mesh.min_volume();
+            has_overshot |= all_seen && opens_up && change > last_change.max(NEARLY_SETTLED);
+            let way = displacement(&mesh, &fitted);
+            mesh = match has_overshot {
+                true => advance_safely(&mesh, &mesh, &scaled(&way, damped_share(&mesh, &fitted)), 0.0),
+                false => moved(&mesh, &way, 1.0),
+            };
             if (change < SETTLED || setbacks >= MOST_SETBACKS) && all_seen {
                 break;
             }
@@ -102,9 +115,18 @@ impl<const D: usize> Adapter<'_, D> {
     }
 }
 
+/// The share of the way between two meshes that a damped round goes.
+fn damped_share<const D: usize>(from: &Mesh<D>, to: &Mesh<D>) -> f64 {
+    DAMPED_SHARE.min(MOST_GROWTH / growths(from, to).fold(0.0, f64::max))
+}
+
+/// Each element's relative change of volume.
+fn growths<const D: usize>(from: &Mesh<D>, to: &Mesh<D>) -> impl Iterator<Item = f64> {
+    from.simplices().zip(to.simplices()).map(|(from, to)| to.volume() / from.volume() - 1.0)
+}
+
 /// The root mean square of the elements' relative change of volume.
 fn change_of_volumes<const D: usize>(from: &Mesh<D>, to: &Mesh<D>) -> f64 {
-    let squares =
-        from.simplices().zip(to.simplices()).map(|(from, to)| (to.volume() / from.volume() - 1.0).powi(2));
+    let squares = growths(from, to).map(|growth| growth * growth);
     (squares.sum::<f64>() / from.element_count() as f64).sqrt()
 }

@@ -113,6 +113,21 @@ fn a_front_through_a_middle_node_is_found() {
 }
 
 #[test]
+fn the_first_mesh_settles_on_fronts_that_it_can_barely_resolve() {
+    const WIDTH: f64 = 2e-4;
+    let plateau = |x: f64| ((x - 0.75) / WIDTH).tanh() - ((x - 2.25) / WIDTH).tanh();
+    for elements in (70..=120).step_by(5) {
+        let mesh = Mesh::interval([0.0, 3.0], elements, false).unwrap();
+        let problem = rlw(mesh, Function::pointwise(move |[x], _| plateau(x)));
+        let solver = Solver::new(&problem, &settings(1.0, 2, METHODS[0])).unwrap();
+        let near_fronts = (-40..=40).flat_map(|i| [0.75, 2.25].map(|x| x + 0.25 * WIDTH * f64::from(i)));
+        let worst =
+            near_fronts.map(|x| (solver.probe(&[x]).unwrap()[0] - plateau(x)).abs()).fold(0.0, f64::max);
+        assert!(worst < 1e-3, "{worst:e} on {elements} elements");
+    }
+}
+
+#[test]
 fn a_solver_can_be_shared_among_threads_and_printed() {
     let solver = Solver::new(&soliton(20), &Settings::new(1.0)).unwrap();
     let text = std::thread::scope(|scope| scope.spawn(|| format!("{solver:?}")).join().unwrap());
