@@ -9,8 +9,8 @@ use std::ops::Range;
 /// Up to this degree the nodes are equispaced, and checkpoints hold the values there.
 const HIGHEST_EQUISPACED: usize = 4;
 
-/// Most nodes of a smaller element are their own mirror image.
-const FEWEST_MIRRORED_NODES: usize = 10;
+/// In a smaller element, folding takes as long as the products that it saves.
+const FEWEST_MIRRORED_NODES: usize = 15;
 /// Coordinates on the unit simplex that differ by less than this differ by round-off.
 const SAME_POINT: f64 = 1e-14;
 

@@ -15,6 +15,7 @@ mod linearised;
 mod method;
 mod output;
 mod plane_waves;
+mod pool;
 mod problem;
 mod reduction;
 mod refinement;

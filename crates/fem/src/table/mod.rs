@@ -1,5 +1,26 @@
 //! The kernels' one matrix product: a matrix of the reference element times a vector of lanes.
 
+/// Evaluates `$strip` with a constant `$height`, which it also gives, for the next of so many rows that are `$left`.
+///
+/// Rows go in strips whose sums stay in registers. A sum takes one of the 32 that are `$is_wide`, or else two of 16. The
+/// heights are chosen so that no low strip is left over at the end.
+macro_rules! for_strip {
+    ($left:expr, $is_wide:expr, |$height:ident| $strip:expr) => {
+        for_strip!($left, $height, $strip,
+            10 | 12.. if $is_wide => 10, 8 | 11 if $is_wide => 8,
+            1 => 1, 2 => 2, 3 => 3, 4 | 7 | 8 => 4, 5 | 9 | 10 | 13 | 14 => 5, _ => 6)
+    };
+    ($left:expr, $height:ident, $strip:expr, $($rows:pat $(if $guard:expr)? => $value:literal),*) => {
+        match $left {
+            $($rows $(if $guard)? => {
+                const $height: usize = $value;
+                $strip;
+                $height
+            })*
+        }
+    };
+}
+
 mod folded;
 
 use crate::arrays::keep_loop;
@@ -80,14 +101,14 @@ impl Table {
         self.apply_strip::<ROWS, false>(x, out, 0);
     }
 
-    /// Computes `HEIGHT` entries of the product from `first_row` on, and returns that height.
+    /// Computes `HEIGHT` entries of the product from `first_row` on.
     #[inline(always)]
     fn apply_strip<const HEIGHT: usize, const FUSES: bool>(
         &self,
         x: &[Lanes],
         out: &mut [Lanes],
         first_row: usize,
-    ) -> usize {
+    ) {
         let mut sums = [Lanes::ZERO; HEIGHT];
         for (column, x) in self.entries.chunks_exact(self.rows).zip(x) {
             let entries = &column[first_row..][..HEIGHT];
@@ -96,7 +117,6 @@ impl Table {
             }
         }
         out[first_row..][..HEIGHT].copy_from_slice(&sums);
-        HEIGHT
     }
 }
 
@@ -114,21 +134,10 @@ fn add_multiple<const FUSES: bool>(sum: &mut Lanes, factor: f64, x: &Lanes) {
 #[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
 fn product(table: &Table, x: &[Lanes], out: &mut [Lanes]) {
     const FUSES: bool = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
-    // Rows go in strips whose sums stay in registers. A sum takes one of AVX-512's 32, or two of AVX2's 16.
     const IS_WIDE: bool = target_cfg_f!(target_feature = "avx512f");
     let mut row = 0;
     while row < out.len() {
-        // The heights are chosen so that no single row is left over at the end.
-        row += match out.len() - row {
-            10 | 12.. if IS_WIDE => table.apply_strip::<10, FUSES>(x, out, row),
-            8 | 11 if IS_WIDE => table.apply_strip::<8, FUSES>(x, out, row),
-            1 => table.apply_strip::<1, FUSES>(x, out, row),
-            2 => table.apply_strip::<2, FUSES>(x, out, row),
-            3 => table.apply_strip::<3, FUSES>(x, out, row),
-            4 | 7 | 8 => table.apply_strip::<4, FUSES>(x, out, row),
-            6 => table.apply_strip::<6, FUSES>(x, out, row),
-            _ => table.apply_strip::<5, FUSES>(x, out, row),
-        };
+        row += for_strip!(out.len() - row, IS_WIDE, |HEIGHT| table.apply_strip::<HEIGHT, FUSES>(x, out, row));
     }
 }
 

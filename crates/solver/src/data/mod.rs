@@ -14,8 +14,9 @@ pub use events::Event;
 pub use interfaces::Interfaces;
 pub use spots::{Role, Spot};
 
-use crate::{Function, Problem};
+use crate::{Function, Problem, pool};
 use peaks::{Cell, Peaks};
+use rayon::prelude::*;
 use signal::Signal;
 use undular_mesh::Mesh;
 
@@ -41,10 +42,14 @@ impl<const D: usize> Survey<D> {
         let largest = mesh.simplices().map(|simplex| simplex.volume()).fold(0.0, f64::max);
         let spacing = largest.powf(1.0 / D as f64) / degree as f64;
         let mut survey = Self { size: 0.0, spots: Vec::new(), instant: INSTANT * end, signals: Vec::new() };
-        for datum in data_of(problem, mesh, end) {
+        let data = data_of(problem, mesh, end);
+        let findings = pool::each(&data, |datum| {
             let sampled = Signal::sampled_if_unbounded(datum.function, &datum.cell, &datum.points, rtol);
             let busiest = sampled.as_ref().map_or(0.0, Signal::busiest_time);
             let peaks = Peaks::search(datum.function, &datum.cell, &datum.points, busiest);
+            (spots::narrow(datum, &peaks, spacing), peaks, sampled)
+        });
+        for (datum, (spots, peaks, sampled)) in data.iter().zip(findings) {
             let gain = match datum.role {
                 Role::Initial | Role::Value => 1.0,
                 Role::Slope => spacing,
@@ -52,7 +57,7 @@ impl<const D: usize> Survey<D> {
                 Role::Medium(_) => 0.0,
             };
             survey.size = survey.size.max(gain * peaks.magnitude);
-            survey.spots.extend(spots::narrow(&datum, &peaks, spacing));
+            survey.spots.extend(spots);
             if datum.role != Role::Initial {
                 survey.signals.extend(Signal::bounded(datum.function, &datum.cell, rtol * peaks.magnitude));
                 survey.signals.extend(sampled);
@@ -82,7 +87,13 @@ impl<const D: usize> Survey<D> {
 
     /// The first place between two times beyond which a step from the first may not go.
     pub fn next_event(&self, from: f64, to: f64) -> Option<Event> {
-        events::next(&self.signals, from, to, self.instant)
+        let next = |signals: &[Signal]| events::next(signals, from, to, self.instant);
+        // Signals with no event can be ruled out side by side. Once one has an event, it bounds the search in the others.
+        let quiet = match pool::is_shared() {
+            true => self.signals.par_chunks(1).position_first(|signal| next(signal).is_some())?,
+            false => 0,
+        };
+        next(&self.signals[quiet..])
     }
 }
 

@@ -12,7 +12,6 @@ mod health;
 mod jump;
 mod limits;
 mod measure;
-mod pool;
 mod probes;
 mod progress;
 mod report;

@@ -1,12 +1,12 @@
 //! Putting a run together, at the start or from a stored state.
 
 use super::checkpoint::without_needless_v;
-use super::pool::in_pool;
 use super::progress::{Ledger, Progress};
 use super::{Motion, Run};
 use crate::data::{Interfaces, Survey};
 use crate::frozen::FrozenSystem;
 use crate::method::Method;
+use crate::pool::{both, in_pool};
 use crate::stages::impulse::Before;
 use crate::stages::integrate::{Discretisation, stepper};
 use crate::stages::wave_filter::WaveFilter;
@@ -62,17 +62,25 @@ impl<const D: usize> Run<D> {
 
     fn assemble(problem: &Problem, mesh: &Mesh<D>, settings: &Settings) -> Result<Self, FemError> {
         let method = Method::new(settings, D);
-        let survey = Survey::new(problem, mesh, settings.degree, settings.end, method.rtol);
+        // The space depends only on how the elements are joined, which the interfaces do not change.
+        let (survey, space) = both(
+            || Survey::new(problem, mesh, settings.degree, settings.end, method.rtol),
+            || Arc::new(Space::new(mesh, settings.degree)),
+        );
         let interfaces = Interfaces::find(problem, mesh, settings.end, survey.size);
         let mut sliding =
             if settings.mesh == MeshMode::Moving { problem.wall_vertices(mesh) } else { Vec::new() };
         sliding.retain(|vertex| interfaces.vertices.binary_search(vertex).is_err());
         let mesh = &interfaces.mesh.with_sliding(&sliding);
-        let ordering = order_elements(mesh);
-        let space = Arc::new(Space::new(mesh, settings.degree));
         let scheme = settings.scheme(problem);
         let equation = || Arc::clone(&problem.equation);
-        let operator = Operator::new(mesh, Arc::clone(&space), equation(), problem.forcing(), scheme)?;
+        let has_exact = problem.fields.iter().any(|field| field.exact.is_some());
+        let new_meter = if has_exact { Meter::new } else { Meter::for_integrals };
+        let (operator, (ordering, meter)) = both(
+            || Operator::new(mesh, Arc::clone(&space), equation(), problem.forcing(), scheme),
+            || both(|| order_elements(mesh), || new_meter(mesh, &space, equation())),
+        );
+        let operator = operator?;
         let new_mover = if method.has_additions { Mover::new } else { Mover::unmodified };
         let motion = match settings.mesh {
             MeshMode::Fixed => None,
@@ -81,8 +89,6 @@ impl<const D: usize> Run<D> {
                 frozen: FrozenSystem::new(problem, mesh, &space, &ordering)?,
             }),
         };
-        let has_exact = problem.fields.iter().any(|field| field.exact.is_some());
-        let new_meter = if has_exact { Meter::new } else { Meter::for_integrals };
         let envelope_points = if settings.envelope { space.equispaced_points(mesh).len() } else { 0 };
         let now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
         let mut system = Discretisation {
@@ -104,7 +110,7 @@ impl<const D: usize> Run<D> {
             method,
             scheme,
             layout: operator.layout(),
-            meter: new_meter(mesh, &space, equation()),
+            meter,
             stepper: stepper(settings.integrator, system, method.rtol),
             shown: problem.equation.signature().shown_fields(),
             reference: mesh.clone(),

@@ -1,9 +1,9 @@
 //! One step: predict, metric, move, renew, filter, integrate, measure.
 
 use super::calm::SLOWER;
-use super::pool::in_pool;
 use super::{Motion, Run};
 use crate::data::Event;
+use crate::pool::in_pool;
 use crate::sizes::{magnitude, ranges};
 use crate::stages::filter::Filter;
 use crate::stages::metric::{limit_shrinkage, metric};

@@ -69,7 +69,7 @@ impl<const D: usize> Stepper<D> for Implicit {
 }
 
 /// Does two jobs, side by side if they are large enough.
-fn both<A: Send, B: Send>(
+fn side_by_side<A: Send, B: Send>(
     unknowns: usize,
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
@@ -90,12 +90,12 @@ impl<const D: usize> System for Dae<'_, D> {
         phase!("jacobian", self.operator.jacobians(t, y, by_rate, by_value))?;
         let complex = || complex.factor(&[(complex_shift, by_rate), (Complex64::ONE, by_value)]).is_ok();
         let real = || real.factor(&[(real_shift, by_rate), (1.0, by_value)]).is_ok();
-        Ok(phase!("factor", both(y.len(), complex, real)) == (true, true))
+        Ok(phase!("factor", side_by_side(y.len(), complex, real)) == (true, true))
     }
 
     fn solve(&mut self, x: &mut [f64], z: &mut [Complex64]) {
         let Newton { real, complex, .. } = self.newton;
-        phase!("solve", both(x.len(), || complex.solve(z), || real.solve(x)));
+        phase!("solve", side_by_side(x.len(), || complex.solve(z), || real.solve(x)));
     }
 
     fn norm(&self, error: &[f64], y: &[f64]) -> f64 {

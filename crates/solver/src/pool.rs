@@ -1,6 +1,7 @@
-//! Running a step on the threads of the pool.
+//! Running the set-up and the steps on the threads of the pool.
 
 use rayon::Yield;
+use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -28,6 +29,21 @@ pub fn in_pool<T: Send>(nodes: usize, work: impl FnOnce() -> T + Send) -> T {
         is_done.store(true, Ordering::Relaxed);
         outcome
     })
+}
+
+/// Whether the work at hand is large enough to share out.
+pub fn is_shared() -> bool {
+    rayon::current_thread_index().is_some()
+}
+
+/// Does two jobs, at the same time if the work is shared.
+pub fn both<A: Send, B: Send>(a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if is_shared() { rayon::join(a, b) } else { (a(), b()) }
+}
+
+/// The same for a job on each item. The results keep their order.
+pub fn each<T: Sync, U: Send>(items: &[T], job: impl Fn(&T) -> U + Sync + Send) -> Vec<U> {
+    if is_shared() { items.par_iter().map(job).collect() } else { items.iter().map(job).collect() }
 }
 
 /// Takes up whatever work there is, until the `owner` has done its own or none has come for a while.
