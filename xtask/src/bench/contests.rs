@@ -124,14 +124,14 @@ struct Race {
 const FRONT: Race = Race {
     case: "thin-front",
     accuracy: Accuracy::Probes(0.01, &[0.66, 0.71309, 0.6511, 0.3934, 0.0901, 0.0145, 0.0022]),
-    moving: "method.degree=2 domain.elements=132 time.rtol=1e-3",
+    moving: "method.degree=2 domain.elements=120 method.tau=100 time.rtol=1e-3",
     fixed: "method.degree=6 domain.elements=900 domain.focus_x=[2.2,2.95] time.rtol=1.5e-6",
 };
 const WAVES: Race = Race {
     case: "plane-waves-2d",
     accuracy: Accuracy::L2(0.1),
     moving: "method.degree=4 domain.elements=484 time.rtol=3e-3",
-    fixed: "method.degree=6 domain.elements=484 time.rtol=5e-4",
+    fixed: "method.degree=6 domain.elements=484 time.rtol=7e-4",
 };
 const SOLITON: Race = Race {
     case: "soliton",
