@@ -46,12 +46,14 @@ struct Step {
 pub(crate) struct Program {
     steps: Vec<Step>,
     registers: usize,
+    has_branches: bool,
 }
 
 #[derive(Default)]
 struct Scratch {
     /// One per step.
     scalars: Vec<f64>,
+    is_needed: Vec<bool>,
     registers: Vec<Vec<f64>>,
 }
 
@@ -84,7 +86,8 @@ impl Program {
             }
             steps.push(Step { node, variables, register });
         }
-        Self { steps, registers }
+        let has_branches = steps.iter().any(|step| matches!(step.node, Node::Select(..)));
+        Self { steps, registers, has_branches }
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
@@ -109,6 +112,27 @@ impl Program {
         values[self.steps.len() - 1]
     }
 
+    /// Finds the steps that the result needs. A condition that is the same at all points, as in `if(t < 1, …, 0)`, needs
+    /// only one of its branches.
+    fn mark_needed(&self, rows: u64, scratch: &mut Scratch) {
+        let Scratch { scalars, is_needed, .. } = scratch;
+        is_needed.clear();
+        is_needed.resize(self.steps.len(), !self.has_branches);
+        if !self.has_branches {
+            return;
+        }
+        is_needed[self.steps.len() - 1] = true;
+        for (id, step) in self.steps.iter().enumerate().rev() {
+            match step.node {
+                _ if !is_needed[id] => {}
+                Node::Select(condition, a, b) if self.steps[condition].variables & rows == 0 => {
+                    is_needed[if scalars[condition] != 0.0 { a } else { b }] = true;
+                }
+                node => node.operands().for_each(|operand| is_needed[operand] = true),
+            }
+        }
+    }
+
     pub fn value(&self, variable: impl Fn(usize) -> f64) -> f64 {
         SCRATCH.with_borrow_mut(|scratch| self.run_scalars(variable, 0, &mut scratch.scalars))
     }
@@ -124,6 +148,7 @@ impl Program {
             inputs.iter().rev().fold(0, |bits, input| bits << 1 | u64::from(matches!(input, Input::Row(_))));
         SCRATCH.with_borrow_mut(|scratch| {
             self.run_scalars(|index| inputs[index].at(0), rows, &mut scratch.scalars);
+            self.mark_needed(rows, scratch);
             if scratch.registers.len() < self.registers {
                 scratch.registers.resize(self.registers, vec![0.0; BLOCK]);
             }
@@ -161,8 +186,11 @@ impl<'a> Block<'a> {
 
 #[multiversion(targets("x86_64+avx+avx2"))]
 fn run_block(block: &Block<'_>, scratch: &mut Scratch, out: &mut [f64]) {
-    for step in block.steps {
-        if step.variables & block.rows == 0 || matches!(step.node, Node::Variable(_)) {
+    for (id, step) in block.steps.iter().enumerate() {
+        if !scratch.is_needed[id]
+            || step.variables & block.rows == 0
+            || matches!(step.node, Node::Variable(_))
+        {
             continue;
         }
         let mut register = std::mem::take(&mut scratch.registers[step.register]);

@@ -13,7 +13,7 @@ fn smooth() -> impl Strategy<Value = (String, f64, f64)> {
         (-2.0..2.0f64).prop_map(|value| (format!("({value})"), value, 0.0)),
     ];
     leaf.prop_recursive(5, 40, 2, |inner| {
-        (0..8, inner.clone(), inner).prop_map(|(kind, (p, a, da), (q, b, db))| match kind {
+        (0..10, inner.clone(), inner).prop_map(|(kind, (p, a, da), (q, b, db))| match kind {
             0 => (format!("({p} + {q})"), a + b, da + db),
             1 => (format!("({p} - {q})"), a - b, da - db),
             2 => (format!("({p} * {q})"), a * b, da * b + a * db),
@@ -24,6 +24,8 @@ fn smooth() -> impl Strategy<Value = (String, f64, f64)> {
             4 => (format!("sin({p})"), a.sin(), a.cos() * da),
             5 => (format!("(-tanh({p})^3)"), -a.tanh().powi(3), -3.0 * (a.tanh() / a.cosh()).powi(2) * da),
             6 => (format!("sech({p})"), 1.0 / a.cosh(), -a.tanh() / a.cosh() * da),
+            7 => (format!("if(t > 0, {p}, {q})"), a, da),
+            8 => (format!("if(t < 0, {p}, {q})"), b, db),
             _ => (format!("if(x < 0, {p}, {q})"), b, db),
         })
     })

@@ -270,4 +270,6 @@ fn a_very_thin_box_is_as_accurate_as_a_plane() {
         let error = summary_with(case, &[setting]).fields["u"].error.unwrap();
         assert!(error.l2 / 1e-2 < 1e-3, "{setting:?}: {error:?}");
     }
+    // Its elements are so flat that the mesh stays fixed, unless the case says otherwise.
+    assert_eq!(summary_with(case, &[]).mesh, "fixed");
 }
