@@ -141,3 +141,21 @@ impl Candidate {
         Costs { per_unknown, unknowns_per_element: unknowns, growth, best_drop: self.refinement.best_drop() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::forecast::Forecast;
+    use super::*;
+
+    /// A coarse first run often crawls. Its extrapolated work must not keep the ladder waiting for ever.
+    #[test]
+    fn a_ladder_that_crawls_keeps_a_twentieth_of_the_work() {
+        let costs =
+            Costs { per_unknown: 1.0, unknowns_per_element: 1.0, growth: WORK_GROWTH, best_drop: 8.0 };
+        let mut forecast = Forecast::default();
+        forecast.add_work(1e6);
+        let [crawling, nearly_done] =
+            [0.0, 1.0].map(|progress| forecast.total_work(1e-3, progress, 1e3, &costs));
+        assert!(nearly_done < crawling && crawling < 20.1e6, "{nearly_done} and {crawling}");
+    }
+}

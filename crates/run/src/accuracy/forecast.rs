@@ -79,8 +79,8 @@ impl Forecast {
             }
             None => (USUAL_RUNS - self.runs as f64).max(1.0),
         };
-        self.spent
-            + START_WORK
-            + next_run * ((growth.powf(runs) - 1.0) / (growth - 1.0)).min(1.0 / LEAST_SHARE)
+        let to_come = next_run * (growth.powf(runs) - 1.0) / (growth - 1.0);
+        let least_done = self.spent + self.trial_work.max(least_work);
+        START_WORK + (self.spent + to_come).min(least_done / LEAST_SHARE)
     }
 }
