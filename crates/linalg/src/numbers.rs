@@ -114,7 +114,7 @@ impl<T: Scalar> Numbers<T> {
     #[inline(always)]
     pub fn reciprocal(self) -> Option<Self> {
         // Unlike `is_normal`, comparisons become vector instructions.
-        let is_normal = |size: f64| (size >= f64::MIN_POSITIVE) & (size <= f64::MAX);
+        let is_normal = |size: f64| (f64::MIN_POSITIVE..=f64::MAX).contains(&size);
         let is_regular = (0..WIDTH).fold(true, |all, lane| all & is_normal(self.get(lane).size()));
         is_regular.then(|| Self::each(|lane| self.get(lane).reciprocal().parts()))
     }
