@@ -16,7 +16,8 @@ const WORK_PER_BATCH: usize = 150;
 /// From outside the pool, handing work over costs more than it gains on fewer batches than this.
 const FEWEST_WAKING_BATCHES: usize = 400;
 
-/// Several tasks for each thread let one that finishes early take over from another.
+/// Several tasks for each thread let one that finishes early take over from another. Each has its own scratch space
+/// to fill, so those tasks must be as many times larger than the least.
 const TASKS_PER_THREAD: usize = 4;
 
 /// Up to eight elements, one per lane. Spare lanes repeat the last, so that they hold valid numbers.
@@ -129,8 +130,10 @@ pub fn scatter_all<const D: usize>(batches: &[Batch<D>], rows: &[Lanes], global:
 /// batch, in the unit of [`WORK_PER_TASK`].
 pub fn workers<S>(batches: usize, cost: usize, scratch: impl Fn() -> S) -> Vec<S> {
     let worthwhile = batches * (WORK_PER_BATCH + cost) / WORK_PER_TASK;
+    let threads = rayon::current_num_threads();
+    let wanted = worthwhile.min(threads).max(worthwhile / TASKS_PER_THREAD);
     // Work is split by halving, so that only a power of two gives equal shares.
-    let tasks = (1 << worthwhile.max(1).ilog2()).min(TASKS_PER_THREAD * rayon::current_num_threads());
+    let tasks = (1 << wanted.max(1).ilog2()).min(TASKS_PER_THREAD * threads);
     (0..tasks).map(|_| scratch()).collect()
 }
 

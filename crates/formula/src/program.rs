@@ -184,7 +184,7 @@ impl<'a> Block<'a> {
     }
 }
 
-#[multiversion(targets("x86_64+avx+avx2"))]
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx+avx2"))]
 fn run_block(block: &Block<'_>, scratch: &mut Scratch, out: &mut [f64]) {
     for (id, step) in block.steps.iter().enumerate() {
         if !scratch.is_needed[id]

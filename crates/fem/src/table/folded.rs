@@ -15,6 +15,10 @@ use multiversion::multiversion;
 use multiversion::target::target_cfg_f;
 use undular_pde::Lanes;
 
+/// With 32 registers, the heights of strips are multiples of this. A low strip waits for its own sums, so a few rows to
+/// spare cost less than one of those.
+const WIDE_STEP: usize = 4;
+
 #[derive(Clone, Debug)]
 pub struct Folded {
     even: Part<false>,
@@ -23,11 +27,19 @@ pub struct Folded {
 
 #[derive(Clone, Debug)]
 struct Part<const IS_ODD: bool> {
-    /// Each row, and each column, with its image, in increasing order of the lesser.
-    rows: Vec<[usize; 2]>,
-    columns: Vec<[usize; 2]>,
-    /// `[column pair][row pair]`
+    rows: Pairs,
+    columns: Pairs,
+    /// `[column pair][row pair]`, with zeros after each column up to a multiple of [`WIDE_STEP`].
     entries: Vec<f64>,
+}
+
+/// Rows or columns, each with its image.
+#[derive(Clone, Debug)]
+struct Pairs {
+    /// In increasing order of the lesser.
+    all: Vec<[usize; 2]>,
+    /// How many lie among each number of first rows or columns.
+    among_first: Vec<usize>,
 }
 
 impl Folded {
@@ -48,53 +60,69 @@ impl Folded {
 fn product<const IS_ODD: bool>(part: &Part<IS_ODD>, x: &[Lanes], out: &mut [Lanes]) {
     const FUSES: bool = target_cfg_f!(any(target_feature = "fma", target_arch = "aarch64"));
     const IS_WIDE: bool = target_cfg_f!(target_feature = "avx512f");
-    let columns = leading(&part.columns, x.len());
-    let rows = leading(&part.rows, out.len()).len();
+    let columns = part.columns.leading(x.len());
+    let rows = part.rows.leading(out.len());
     let mut row = 0;
-    while row < rows {
-        row +=
-            for_strip!(rows - row, IS_WIDE, |HEIGHT| part.apply_strip::<HEIGHT, FUSES>(columns, x, out, row));
+    while row < rows.len() {
+        macro_rules! strip {
+            ($height:expr) => {
+                part.apply_strip::<{ $height }, FUSES>(rows, columns, x, out, row)
+            };
+        }
+        row += match (rows.len() - row).div_ceil(WIDE_STEP) {
+            _ if !IS_WIDE => for_strip!(rows.len() - row, false, |HEIGHT| strip!(HEIGHT)),
+            1 => strip!(WIDE_STEP),
+            2 => strip!(2 * WIDE_STEP),
+            3 | 5 | 6 | 9 => strip!(3 * WIDE_STEP),
+            _ => strip!(4 * WIDE_STEP),
+        };
     }
 }
 
-/// The pairs among the first `len` rows or columns.
-#[inline(always)]
-fn leading(pairs: &[[usize; 2]], len: usize) -> &[[usize; 2]] {
-    match pairs.last() {
-        Some(&[last, _]) if last >= len => &pairs[..pairs.partition_point(|&[i, _]| i < len)],
-        _ => pairs,
+impl Pairs {
+    /// From the image of each. The odd part has none that is its own.
+    fn new(images: &[usize], is_odd: bool) -> Self {
+        let is_needed = |[i, image]: &[usize; 2]| if is_odd { i < image } else { i <= image };
+        let all: Vec<_> = (0..images.len()).map(|i| [i, images[i]]).filter(is_needed).collect();
+        let among_first = (0..=images.len()).map(|len| all.partition_point(|&[i, _]| i < len)).collect();
+        Self { all, among_first }
+    }
+
+    /// Those among the first `len` rows or columns.
+    #[inline(always)]
+    fn leading(&self, len: usize) -> &[[usize; 2]] {
+        self.among_first.get(len).map_or(&self.all, |&count| &self.all[..count])
     }
 }
 
 impl<const IS_ODD: bool> Part<IS_ODD> {
     fn new(of_rows: &[usize], of_columns: &[usize], entry: impl Fn(usize, usize) -> f64) -> Self {
-        let pairs = |images: &[usize]| -> Vec<[usize; 2]> {
-            let is_needed = |[i, image]: &[usize; 2]| if IS_ODD { i < image } else { i <= image };
-            (0..images.len()).map(|i| [i, images[i]]).filter(is_needed).collect()
-        };
-        let rows = pairs(of_rows);
-        let columns = pairs(of_columns);
+        let rows = Pairs::new(of_rows, IS_ODD);
+        let columns = Pairs::new(of_columns, IS_ODD);
         let sign = if IS_ODD { -1.0 } else { 1.0 };
-        let mut entries = Vec::with_capacity(rows.len() * columns.len());
-        for &[j, image] in &columns {
+        let mut entries = Vec::with_capacity((rows.all.len() + WIDE_STEP) * columns.all.len());
+        for &[j, image] in &columns.all {
             // A column that is its own image is counted twice.
             let share = if j == image { 0.25 } else { 0.5 };
-            entries.extend(rows.iter().map(|&[i, _]| share * (entry(i, j) + sign * entry(i, image))));
+            entries.extend(rows.all.iter().map(|&[i, _]| share * (entry(i, j) + sign * entry(i, image))));
+            entries.resize(entries.len().next_multiple_of(WIDE_STEP), 0.0);
         }
         Self { rows, columns, entries }
     }
 
-    /// Computes `HEIGHT` pairs of the product from `first` on.
+    /// Computes up to `HEIGHT` of the product's `rows` from `first` on, and returns that height.
     #[inline(always)]
     fn apply_strip<const HEIGHT: usize, const FUSES: bool>(
         &self,
+        rows: &[[usize; 2]],
         columns: &[[usize; 2]],
         x: &[Lanes],
         out: &mut [Lanes],
         first: usize,
-    ) {
+    ) -> usize {
         let mut sums = [Lanes::ZERO; HEIGHT];
-        for (entries, &[j, image]) in self.entries.chunks_exact(self.rows.len()).zip(columns) {
+        let stride = self.rows.all.len().next_multiple_of(WIDE_STEP);
+        for (entries, &[j, image]) in self.entries.chunks_exact(stride).zip(columns) {
             let entries = &entries[first..][..HEIGHT];
             let folded = if IS_ODD { x[j] - x[image] } else { x[j] + x[image] };
             for i in 0..HEIGHT {
@@ -104,15 +132,16 @@ impl<const IS_ODD: bool> Part<IS_ODD> {
         }
         // Whole vectors are stored first. Otherwise the optimiser may pair up the wrong lanes.
         let finished = std::hint::black_box(sums);
-        for (&[row, image], &sum) in self.rows[first..].iter().zip(&finished) {
+        for (&[row, image], sum) in rows[first..].iter().zip(&finished) {
             keep_loop();
             if IS_ODD {
-                out[row] += sum;
-                out[image] -= sum;
+                out[row] += *sum;
+                out[image] -= *sum;
             } else {
-                out[row] = sum;
-                out[image] = sum;
+                out[row] = *sum;
+                out[image] = *sum;
             }
         }
+        HEIGHT
     }
 }

@@ -74,18 +74,35 @@ impl Tsitouras {
 /// `sum = start + h Σ weight · rate`
 #[multiversion(targets("x86_64+avx2"))]
 fn advance(sum: &mut [f64], start: Option<&[f64]>, h: f64, weights: &[f64], rates: &[Vec<f64>]) {
-    // Each stretch stays in the first cache while all rates are added to it.
-    const STRETCH: usize = 512;
-    for (index, sum) in sum.chunks_mut(STRETCH).enumerate() {
-        let first = index * STRETCH;
-        match start {
-            Some(start) => sum.copy_from_slice(&start[first..][..sum.len()]),
-            None => sum.fill(0.0),
-        }
-        for (weight, rate) in weights.iter().zip(rates) {
-            sum.iter_mut().zip(&rate[first..]).for_each(|(sum, rate)| *sum += h * weight * rate);
-        }
+    // Each stretch stays in registers while all rates are added to it.
+    const STRETCH: usize = 32;
+    let (stretches, rest) = sum.as_chunks_mut::<STRETCH>();
+    for (index, sum) in stretches.iter_mut().enumerate() {
+        *sum = advanced(index * STRETCH, start, h, weights, rates);
     }
+    for (index, sum) in (stretches.len() * STRETCH..).zip(rest) {
+        [*sum] = advanced(index, start, h, weights, rates);
+    }
+}
+
+/// `LEN` entries of that sum, from the `first` on.
+#[inline(always)]
+fn advanced<const LEN: usize>(
+    first: usize,
+    start: Option<&[f64]>,
+    h: f64,
+    weights: &[f64],
+    rates: &[Vec<f64>],
+) -> [f64; LEN] {
+    let mut sum = [0.0; LEN];
+    if let Some(start) = start {
+        sum.copy_from_slice(&start[first..][..LEN]);
+    }
+    for (weight, rate) in weights.iter().zip(rates) {
+        let rate = &rate[first..][..LEN];
+        (0..LEN).for_each(|i| sum[i] += h * weight * rate[i]);
+    }
+    sum
 }
 
 #[cfg(test)]
