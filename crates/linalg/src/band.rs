@@ -64,10 +64,11 @@ impl Band {
         let (size, rank) = (pattern.block_size(), &rank);
         let entries = || {
             (0..pattern.blocks()).flat_map(move |block| {
+                let stored = block % pattern.period();
                 pattern.members(block).flat_map(move |(column, j)| {
                     pattern
                         .members(block)
-                        .map(move |(row, i)| ((block * size + column) * size + row, rank[i], rank[j]))
+                        .map(move |(row, i)| ((stored * size + column) * size + row, rank[i], rank[j]))
                 })
             })
         };

@@ -5,8 +5,9 @@ use crate::chains::{ChainFactors, Chains};
 use crate::frontal::{Tree, TreeFactors};
 use crate::interiors::{InteriorFactors, Interiors};
 use crate::krylov::{Graph, Iteration};
+use crate::numbers::{Kept, Row};
 use crate::ordering::Elimination;
-use crate::scalar::{Stored, as_terms};
+use crate::scalar::as_terms;
 use crate::{Ordering, Pattern, Scalar};
 use std::sync::Arc;
 
@@ -65,19 +66,29 @@ enum Plan {
 impl Symbolic {
     /// Analyses a pattern that has the same blocks as the one that was ordered.
     pub fn new(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry) -> Self {
-        let Elimination { blocks, dissection } = ordering.elimination();
+        Self::in_order(pattern, ordering.elimination(), symmetry)
+    }
+
+    fn in_order(
+        pattern: &Pattern,
+        Elimination { blocks, dissection }: &Elimination,
+        symmetry: Symmetry,
+    ) -> Self {
         Self(match dissection {
             None => Plan::Band(Arc::new(Band::new(pattern, blocks))),
             Some(root) => Plan::Tree(Arc::new(Tree::new(pattern, blocks, root, symmetry))),
         })
     }
 
-    /// The same for matrices that need no pivoting among the unknowns that are in one block only, such as definite
-    /// ones. Where those unknowns are many, this is several times faster.
+    /// The same for matrices that need no pivoting among the unknowns inside one block, or inside a few consecutive
+    /// ones, such as definite matrices. Where those unknowns are many, this is several times faster.
     pub fn condensing(pattern: &Pattern, ordering: &Ordering, symmetry: Symmetry) -> Self {
-        match Interiors::find(pattern, symmetry) {
+        let elimination = ordering.elimination();
+        match Interiors::find(pattern, symmetry, elimination.dissection.is_none()) {
             Some((interiors, skeleton)) => {
-                Self(Plan::Condensed(Arc::new(interiors), Box::new(Self::new(&skeleton, ordering, symmetry))))
+                let of_patches = elimination.of_patches(interiors.blocks_per_patch());
+                let skeleton = Self::in_order(&skeleton, &of_patches, symmetry);
+                Self(Plan::Condensed(Arc::new(interiors), Box::new(skeleton)))
             }
             None => Self::new(pattern, ordering, symmetry),
         }
@@ -111,6 +122,9 @@ impl Symbolic {
         Factors(match &self.0 {
             Plan::Band(band) => Storage::Band(Arc::clone(band), band.allocate(band::CAREFUL)),
             Plan::Tree(tree) => Storage::Tree(Arc::clone(tree), tree.allocate()),
+            Plan::Condensed(interiors, skeleton) if interiors.are_alike => {
+                Storage::AlikeCondensed(Condensed::new(interiors, skeleton.factors()))
+            }
             Plan::Condensed(interiors, skeleton) => {
                 Storage::Condensed(Condensed::new(interiors, skeleton.factors()))
             }
@@ -126,6 +140,9 @@ impl Symbolic {
             Plan::Band(band) => Factors(Storage::Band(Arc::clone(band), band.allocate(band::ROUGH))),
             Plan::Tree(tree) => Factors(Storage::RoughTree(Arc::clone(tree), tree.allocate())),
             Plan::Condensed(interiors, skeleton) => Factors(match skeleton.0 {
+                _ if interiors.are_alike => {
+                    Storage::AlikeCondensed(Condensed::new(interiors, skeleton.rough_factors()))
+                }
                 Plan::Band(_) => Storage::Condensed(Condensed::new(interiors, skeleton.rough_factors())),
                 _ => Storage::RoughCondensed(Condensed::new(interiors, skeleton.rough_factors())),
             }),
@@ -144,25 +161,26 @@ enum Storage<T> {
     Band(Arc<Band>, BandFactors<T>),
     Tree(Arc<Tree>, TreeFactors<T, f64>),
     RoughTree(Arc<Tree>, TreeFactors<T, f32>),
-    Condensed(Condensed<T, f64>),
-    RoughCondensed(Condensed<T, f32>),
+    Condensed(Condensed<T, Row<f64>>),
+    RoughCondensed(Condensed<T, Row<f32>>),
+    AlikeCondensed(Condensed<T, f64>),
     Chains(Arc<Chains>, ChainFactors<T>),
     Krylov(Iteration<T>),
 }
 
 /// The factors of the blocks' insides, and those of the skeleton.
 #[derive(Debug)]
-struct Condensed<T, S: Stored> {
+struct Condensed<T, K: Kept> {
     interiors: Arc<Interiors>,
-    factors: InteriorFactors<S>,
+    factors: InteriorFactors<K>,
     skeleton: Box<Factors<T>>,
 }
 
-impl<T: Scalar, S: Stored> Condensed<T, S> {
+impl<T: Scalar, K: Kept> Condensed<T, K> {
     fn new(interiors: &Arc<Interiors>, skeleton: Factors<T>) -> Self {
         Self {
             interiors: Arc::clone(interiors),
-            factors: interiors.allocate::<T, S>(),
+            factors: interiors.allocate::<T, K>(),
             skeleton: Box::new(skeleton),
         }
     }
@@ -188,6 +206,7 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.factor(factors, terms),
             Storage::Condensed(condensed) => condensed.factor(terms),
             Storage::RoughCondensed(condensed) => condensed.factor(terms),
+            Storage::AlikeCondensed(condensed) => condensed.factor(terms),
             Storage::Chains(chains, factors) => chains.factor(factors, terms),
             Storage::Krylov(iteration) => iteration.factor(terms),
         }
@@ -201,6 +220,7 @@ impl<T: Scalar> Factors<T> {
             Storage::RoughTree(tree, factors) => tree.solve(factors, x),
             Storage::Condensed(condensed) => condensed.solve(x),
             Storage::RoughCondensed(condensed) => condensed.solve(x),
+            Storage::AlikeCondensed(condensed) => condensed.solve(x),
             Storage::Chains(chains, factors) => chains.solve(factors, x),
             Storage::Krylov(iteration) => iteration.solve(x),
         }

@@ -11,11 +11,51 @@ pub(crate) const WIDTH: usize = 8;
 #[repr(C)]
 pub(crate) struct Row<S: Stored = f64>(pub [S; WIDTH], [S::RowAlignment; 0]);
 
-impl<S: Stored> Row<S> {
+/// A form in which one part of eight numbers is kept.
+pub(crate) trait Kept: Copy + Send + Sync {
+    fn pack(lanes: [f64; WIDTH]) -> Self;
+
+    fn lane(&self, lane: usize) -> f64;
+
     #[inline(always)]
-    pub fn zero() -> Self {
-        Self([S::store(0.0); WIDTH], [])
+    fn zero() -> Self {
+        Self::pack([0.0; WIDTH])
     }
+}
+
+impl<S: Stored> Kept for Row<S> {
+    #[inline(always)]
+    fn pack(lanes: [f64; WIDTH]) -> Self {
+        let mut row = [S::store(0.0); WIDTH];
+        for lane in 0..WIDTH {
+            row[lane] = S::store(lanes[lane]);
+        }
+        Self(row, [])
+    }
+
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> f64 {
+        self.0[lane].into()
+    }
+}
+
+/// For eight that are all the same.
+impl Kept for f64 {
+    #[inline(always)]
+    fn pack(lanes: [f64; WIDTH]) -> Self {
+        lanes[0]
+    }
+
+    #[inline(always)]
+    fn lane(&self, _: usize) -> f64 {
+        *self
+    }
+}
+
+/// The numbers are a vector already. This keeps the optimiser from vectorising the loop around them too.
+#[inline(always)]
+pub(crate) fn keep_loop() {
+    std::hint::black_box(());
 }
 
 /// Eight numbers of type `T`. If that is real, the imaginary parts are never stored, and so never computed.
@@ -45,20 +85,17 @@ impl<T: Scalar> Numbers<T> {
     }
 
     #[inline(always)]
-    pub fn load<S: Stored>(rows: &[Row<S>], index: usize) -> Self {
+    pub fn load<K: Kept>(rows: &[K], index: usize) -> Self {
         let parts = &rows[index * T::PARTS..][..T::PARTS];
-        Self::each(|lane| [parts[0].0[lane].into(), parts[T::PARTS - 1].0[lane].into()])
+        Self::each(|lane| [parts[0].lane(lane), parts[T::PARTS - 1].lane(lane)])
     }
 
     #[inline(always)]
-    pub fn store<S: Stored>(self, rows: &mut [Row<S>], index: usize) {
-        // The numbers are a vector already. This keeps the optimiser from vectorising the loop around them too.
-        std::hint::black_box(());
+    pub fn store<K: Kept>(self, rows: &mut [K], index: usize) {
+        keep_loop();
         let parts = &mut rows[index * T::PARTS..][..T::PARTS];
-        for lane in 0..WIDTH {
-            parts[T::PARTS - 1].0[lane] = S::store(self.imaginary[lane]);
-            parts[0].0[lane] = S::store(self.real[lane]);
-        }
+        parts[T::PARTS - 1] = K::pack(self.imaginary);
+        parts[0] = K::pack(self.real);
     }
 
     #[inline(always)]

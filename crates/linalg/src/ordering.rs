@@ -94,6 +94,32 @@ impl Elimination {
         let dissection = Some(cutter.dissect(&mut sorted, 0, blocks.len()));
         Self { blocks: sorted.swap_remove(0), dissection }
     }
+
+    /// The order for patches of so many consecutive blocks. Each goes where its first block does.
+    pub fn of_patches(&self, size: usize) -> Self {
+        let firsts = self.blocks.iter().filter(|block| block.is_multiple_of(size));
+        Self {
+            blocks: firsts.map(|block| block / size).collect(),
+            dissection: self.dissection.as_ref().map(|root| root.of_patches(&self.blocks, size)),
+        }
+    }
+}
+
+impl Part {
+    /// The same part of those patches, given its blocks.
+    fn of_patches(&self, blocks: &[usize], size: usize) -> Self {
+        let Some([first, second]) = self.halves.as_deref() else {
+            return Self {
+                len: blocks.iter().filter(|block| block.is_multiple_of(size)).count(),
+                halves: None,
+            };
+        };
+        let (of_first, of_second) = blocks.split_at(first.len);
+        match [first.of_patches(of_first, size), second.of_patches(of_second, size)] {
+            [Self { len: 0, .. }, only] | [only, Self { len: 0, .. }] => only,
+            halves => Self { len: halves[0].len + halves[1].len, halves: Some(Box::new(halves)) },
+        }
+    }
 }
 
 /// The axes and the diagonals between each two.

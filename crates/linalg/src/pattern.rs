@@ -12,6 +12,7 @@ pub struct Pattern {
     /// How many unknowns each node has, and whether a block lists them together.
     components: usize,
     is_by_node: bool,
+    period: usize,
 }
 
 impl Pattern {
@@ -30,7 +31,27 @@ impl Pattern {
         let indices: Vec<u32> =
             indices.into_iter().map(|index| index.map_or(Self::ABSENT, checked)).collect();
         assert!(indices.len().is_multiple_of(block_size), "the last block is cut short");
-        Self { unknowns, block_size, indices, components: 1, is_by_node: true }
+        Self::of_indices(unknowns, block_size, indices)
+    }
+
+    fn of_indices(unknowns: usize, block_size: usize, indices: Vec<u32>) -> Self {
+        let period = indices.len().checked_div(block_size).unwrap_or(0);
+        Self { unknowns, block_size, indices, components: 1, is_by_node: true, period }
+    }
+
+    /// Says that the values of the blocks repeat after so many, as they do on a uniform mesh. A matrix then holds only those
+    /// first blocks, and some of their factors are shared too.
+    ///
+    /// # Panics
+    /// If that number is zero.
+    pub fn repeating(self, period: usize) -> Self {
+        assert!(period > 0, "a matrix holds at least one block");
+        Self { period: period.min(self.blocks()), ..self }
+    }
+
+    /// The number of blocks that a matrix holds. Any other has the values of its number's remainder by this.
+    pub(crate) fn period(&self) -> usize {
+        self.period
     }
 
     /// Says that each block lists the same nodes for each of so many fields in turn. A node is absent for all fields or
@@ -78,7 +99,7 @@ impl Pattern {
 
     /// The length of a matrix with this pattern.
     pub fn entries(&self) -> usize {
-        self.indices.len() * self.block_size
+        self.period * self.block_size.pow(2)
     }
 
     /// The unknown at a place in a block, or [`Self::ABSENT`].
@@ -87,11 +108,16 @@ impl Pattern {
         self.indices[block * self.block_size + place]
     }
 
-    /// The same unknowns, in blocks that have only some of the places.
-    pub(crate) fn at_places(&self, places: &[usize]) -> Self {
-        let of_block = |block| places.iter().map(move |&place| self.index(block, place));
-        let indices = (0..self.blocks()).flat_map(of_block).collect();
-        Self { unknowns: self.unknowns, block_size: places.len(), indices, components: 1, is_by_node: true }
+    /// The unknown at one slot of each patch of so many consecutive blocks. Slots are places, counted through a patch's blocks.
+    pub(crate) fn at_slot(&self, blocks: usize, slot: usize) -> impl Iterator<Item = u32> {
+        self.indices.chunks_exact(blocks * self.block_size).map(move |patch| patch[slot])
+    }
+
+    /// The same unknowns, with a block for each such patch that has only some of its slots.
+    pub(crate) fn at_slots(&self, blocks: usize, slots: &[usize]) -> Self {
+        let patches = self.indices.chunks_exact(blocks * self.block_size);
+        let indices = patches.flat_map(|patch| slots.iter().map(|&slot| patch[slot]));
+        Self::of_indices(self.unknowns, slots.len(), indices.collect())
     }
 
     /// The place in the block and the index of each unknown of a block.
@@ -111,7 +137,7 @@ impl Pattern {
     /// Adds the sum of the blocks, times `x`, to `y`.
     pub fn multiply_add(&self, matrix: &[f64], x: &[f64], y: &mut [f64]) {
         let mut sums = vec![0.0; self.block_size];
-        for (block, values) in matrix.chunks_exact(self.block_size * self.block_size).enumerate() {
+        for (block, values) in (0..self.blocks()).zip(matrix.chunks_exact(self.block_size.pow(2)).cycle()) {
             sums.fill(0.0);
             for (column, j) in self.members(block) {
                 let entries = &values[column * self.block_size..];

@@ -81,6 +81,14 @@ macro_rules! has_fma {
 }
 pub(crate) use has_fma;
 
+/// Whether it has vectors of eight numbers.
+macro_rules! is_wide {
+    () => {
+        multiversion::target::target_cfg_f!(target_feature = "avx512f")
+    };
+}
+pub(crate) use is_wide;
+
 /// `a b + c`, as one instruction if the processor `FUSES`. Without that instruction, fusing would be very slow.
 #[inline(always)]
 pub(crate) fn multiply_add<const FUSES: bool>(a: f64, b: f64, c: f64) -> f64 {

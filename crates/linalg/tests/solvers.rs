@@ -1,5 +1,6 @@
 //! The direct solvers, checked by multiplying their answers back.
 
+use std::collections::HashMap;
 use undular_linalg::{Complex64, Ordering, Pattern, Reuse, Singular, Symbolic, Symmetry};
 
 /// `fields` unknowns at each node of a grid of cells. Every seventh unknown is left out.
@@ -137,6 +138,87 @@ fn condensing_solves_real_and_complex_systems() {
     }
 }
 
+/// A box of cells that have four triangles each, with so many unknowns on each edge and inside each triangle. Those on
+/// the box's left side are left out, unless it is periodic.
+fn crossed_cells(cells: [usize; 2], on_edge: usize, inside: usize, periodic: bool) -> (Pattern, Ordering) {
+    // A cell is 12 wide, so that all middles and centres are at whole numbers.
+    let mut numbers = HashMap::new();
+    let mut unknown = |mut place: [usize; 2], index: usize| {
+        place[0] %= 12 * cells[0] + usize::from(!periodic);
+        let next = numbers.len();
+        (periodic || place[0] > 0).then(|| *numbers.entry((place, index)).or_insert(next)).map(|i| i + i / 6)
+    };
+    let (mut indices, mut positions) = (Vec::new(), Vec::new());
+    for cell in 0..cells[0] * cells[1] {
+        let at = |[i, j]: [usize; 2]| [12 * (cell % cells[0]) + i, 12 * (cell / cells[0]) + j];
+        let around = [[0, 0], [12, 0], [12, 12], [0, 12]].map(at);
+        for side in 0..4 {
+            let [a, b, c] = [around[side], around[(side + 1) % 4], at([6, 6])];
+            let middles = [[a, b], [b, c], [c, a]].map(|[p, q]| [0, 1].map(|axis| (p[axis] + q[axis]) / 2));
+            let centre = [0, 1].map(|axis| (a[axis] + b[axis] + c[axis]) / 3);
+            for (places, count) in [(&[a, b, c][..], 1), (&middles, on_edge), (&[centre], inside)] {
+                for &place in places {
+                    indices.extend((0..count).map(|index| unknown(place, index)));
+                }
+            }
+            positions.push(centre.map(|coordinate| coordinate as f64));
+        }
+    }
+    let unknowns = indices.iter().flatten().max().unwrap() + 1;
+    let pattern = Pattern::new(unknowns, 3 + 3 * on_edge + inside, indices);
+    let ordering = Ordering::new(&pattern, &positions);
+    (pattern, ordering)
+}
+
+#[test]
+fn cells_of_every_degree_are_condensed() {
+    for (degree, periodic) in [1, 2, 3, 4, 6].into_iter().flat_map(|degree| [(degree, false), (degree, true)])
+    {
+        for cells in [[1, 2], [2, 1], [7, 1], [11, 9]] {
+            let (pattern, ordering) =
+                crossed_cells(cells, degree - 1, (degree - 1) * degree.saturating_sub(2) / 2, periodic);
+            let analyse = |symmetry| Symbolic::condensing(&pattern, &ordering, symmetry);
+            let by_cells = format!("patches: {},", cells[0] * cells[1]);
+            assert!(
+                format!("{:?}", analyse(Symmetry::General)).contains(&by_cells),
+                "{cells:?}, degree {degree}"
+            );
+            check_dominant(&pattern, analyse);
+        }
+    }
+}
+
+#[test]
+fn every_solver_takes_blocks_that_repeat() {
+    let patterns = [
+        grid::<1>(9, 2, true),
+        with_insides::<1>(13, 3, false),
+        with_insides::<1>(41, 2, false),
+        grid::<2>(9, 1, false),
+        with_insides::<2>(7, 5, false),
+        crossed_cells([9, 5], 4, 6, false),
+    ];
+    for ((whole, ordering), period) in patterns.iter().flat_map(|pair| [1, 3, 4].map(|period| (pair, period)))
+    {
+        let pattern = whole.clone().repeating(period);
+        let (matrix, x) = (definite(&pattern), random(pattern.unknowns(), 2));
+        assert_eq!(matrix.len(), period * pattern.block_size().pow(2));
+        let written_out: Vec<f64> = matrix.iter().copied().cycle().take(whole.entries()).collect();
+        let b = product(whole, &written_out, &x);
+        assert_eq!(product(&pattern, &matrix, &x), b);
+
+        let quickest = |symmetry| Symbolic::quickest(&pattern, ordering, symmetry, Reuse::Run);
+        check_dominant(&pattern, quickest);
+        let iteration = Symbolic::iterative(&pattern, Symmetry::Definite).factors();
+        for mut factors in [iteration, quickest(Symmetry::Definite).rough_factors()] {
+            let mut solution = b.clone();
+            factors.factor(&[(1.0, &matrix)]).unwrap();
+            factors.solve(&mut solution);
+            assert_recovered(solution.into_iter(), &x, 1e-6);
+        }
+    }
+}
+
 #[test]
 fn lines_of_any_length_are_solved_as_chains() {
     for (cells, periodic) in (24..=41).chain([3001]).flat_map(|cells| [(cells, false), (cells, true)]) {
@@ -167,15 +249,17 @@ fn a_line_that_is_not_a_chain_is_solved_too() {
 
 #[test]
 fn threads_do_not_change_a_bit() {
-    let (pattern, ordering) = grid::<2>(60, 2, false);
-    let solve = |threads| {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-            let mut factors = Symbolic::new(&pattern, &ordering, Symmetry::Definite).factors::<f64>();
-            let mut x = random(pattern.unknowns(), 5);
-            factors.factor(&[(1.0, &definite(&pattern))]).unwrap();
-            factors.solve(&mut x);
-            x
-        })
-    };
-    assert_eq!(solve(1), solve(3));
+    for (pattern, ordering) in [grid::<2>(60, 2, false), crossed_cells([20, 20], 3, 3, false)] {
+        let solve = |threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let mut factors =
+                    Symbolic::condensing(&pattern, &ordering, Symmetry::Definite).factors::<f64>();
+                let mut x = random(pattern.unknowns(), 5);
+                factors.factor(&[(1.0, &definite(&pattern))]).unwrap();
+                factors.solve(&mut x);
+                x
+            })
+        };
+        assert_eq!(solve(1), solve(3));
+    }
 }

@@ -54,7 +54,8 @@ impl Chains {
         // The start of the chain comes between a block's inside and its joint with the next.
         let mut rows = inverse(&places);
         rows.iter_mut().filter(|row| **row >= shape.inner).for_each(|row| *row += link.joint);
-        let blocks_of = |step| from_fn(|lane| position(step, lane).map(|at| chain(lane)[at] as u32));
+        let blocks_of =
+            |step| from_fn(|lane| position(step, lane).map(|at| (chain(lane)[at] % pattern.period()) as u32));
         Some(Self {
             link,
             targets: shape.targets(&rows),

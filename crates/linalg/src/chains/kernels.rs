@@ -1,7 +1,7 @@
 //! The numeric phase, and substitution.
 
 use super::{ChainFactors, Chains, Link};
-use crate::numbers::{Numbers, Row, WIDTH};
+use crate::numbers::{Kept, Numbers, Row, WIDTH};
 use crate::scalar::{NEGLIGIBLE_FILL, has_fma};
 use crate::stacked::{add_blocks, gather, scatter};
 use crate::{Pattern, Scalar, Singular};
@@ -78,7 +78,7 @@ fn eliminate<T: Scalar, const FUSES: bool>(
                     .for_each(|row| own.omit(row));
             }
         }
-        shape.eliminate::<T, f64, FUSES>(matrix, kept)?;
+        shape.eliminate::<T, Row, FUSES>(matrix, kept)?;
         if has_absent {
             clear_absent::<T>(pivots, shape.size(), kept);
         }
@@ -172,12 +172,12 @@ fn forward<T: Scalar, const FUSES: bool>(
     let steps =
         chains.pivots.chunks_exact(shape.inner).zip(factors.kept.chunks_exact(shape.kept() * T::PARTS));
     for ((pivots, kept), vector) in steps.zip(factors.vectors.chunks_exact_mut(shape.size() * T::PARTS)) {
-        let at = Numbers::<T>::load::<f64>;
+        let at = Numbers::<T>::load::<Row>;
         gather(pivots, x, right_side);
         for k in 0..link.joint {
             at(right_side, k).plus(at(carried, link.joint + k)).store(right_side, k);
         }
-        shape.forward::<T, f64, FUSES>(kept, right_side, vector);
+        shape.forward::<T, Row, FUSES, false>(kept, right_side, vector);
         for k in 0..link.joint {
             at(carried, k).plus(at(vector, shape.inner + k)).store(carried, k);
             at(vector, shape.inner + link.joint + k).store(carried, link.joint + k);
@@ -203,7 +203,7 @@ fn backward<T: Scalar, const FUSES: bool>(
         chains.pivots.chunks_exact(shape.inner).zip(factors.kept.chunks_exact(shape.kept() * T::PARTS));
     for ((pivots, kept), vector) in steps.zip(factors.vectors.chunks_exact_mut(shape.size() * T::PARTS)).rev()
     {
-        shape.backward::<T, f64, FUSES>(kept, known, vector);
+        shape.backward::<T, Row, FUSES, false>(kept, known, vector);
         known[joint..].copy_from_slice(&vector[..joint]);
         scatter(pivots, vector, x, |x, value| *x = value);
     }

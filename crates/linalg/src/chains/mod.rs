@@ -14,7 +14,7 @@ mod analyse;
 mod kernels;
 
 use crate::band::{self, Band, BandFactors};
-use crate::numbers::{Row, WIDTH};
+use crate::numbers::{Kept, Row, WIDTH};
 use crate::scalar::as_terms;
 use crate::stacked::Shape;
 use crate::{Scalar, Singular, Symmetry};
@@ -24,7 +24,7 @@ pub(crate) struct Chains {
     link: Link,
     /// The [`Shape::targets`] of a block.
     targets: Vec<u32>,
-    /// Each chain's block, `[step]`. Chains that are one shorter than the others have none in the first step.
+    /// Where a matrix has each chain's block, `[step]`. Chains that are one shorter than the others have none in the first step.
     blocks: Vec<[Option<u32>; WIDTH]>,
     /// The unknowns that are eliminated, `[step][unknown]`. The first block of a chain has no joint among them.
     pivots: Vec<[u32; WIDTH]>,

@@ -7,7 +7,7 @@ use crate::{Pattern, Symmetry};
 /// A part with no more unknowns than this is one dense leaf.
 const LEAF_UNKNOWNS: usize = 30;
 /// The same for a definite matrix, whose fronts hold half as much, so that going from one to the next counts for more.
-const DEFINITE_LEAF_UNKNOWNS: usize = 45;
+const DEFINITE_LEAF_UNKNOWNS: usize = 75;
 /// Subtrees with fewer entries in their factors stay on one thread.
 const PARALLEL_ENTRIES: usize = 30_000;
 const PARALLEL_DEPTH: usize = 4;
@@ -121,4 +121,5 @@ fn place_borders(front: &mut Front, pattern: &Pattern, rank: &[u32], first_rank:
     for (places, &block) in front.places.chunks_exact_mut(pattern.block_size()).zip(&front.blocks) {
         pattern.members(block).for_each(|(slot, i)| places[slot] = place[rank[i] as usize]);
     }
+    front.blocks.iter_mut().for_each(|block| *block %= pattern.period());
 }

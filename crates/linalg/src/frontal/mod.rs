@@ -34,7 +34,7 @@ struct Front {
     /// Where each unknown of the border sits in the parent's front; increasing.
     border: Vec<u32>,
     children: Option<Box<[Front; 2]>>,
-    /// A leaf's blocks, and where their unknowns sit in this front.
+    /// Where a matrix has a leaf's blocks, and where their unknowns sit in this front.
     blocks: Vec<usize>,
     places: Vec<u32>,
     /// Whether the children are worth a thread each.

@@ -23,6 +23,8 @@ pub(crate) struct Graph {
     hierarchy: OnceLock<Vec<Aggregates>>,
     /// Where a block has each unknown of its nodes, `[node][component]`.
     places: Vec<usize>,
+    /// The [`Pattern::period`].
+    period: usize,
     /// The tile to which each pair of a block's nodes adds, `[block][column][row]`.
     targets: Vec<u32>,
 }
@@ -50,6 +52,7 @@ impl Graph {
             rows: Rows::new((0..).zip(&order).map(of_row)),
             hierarchy: OnceLock::new(),
             places,
+            period: pattern.period(),
             targets: Vec::with_capacity(members.len() * per_block),
         };
         for (block, members) in members.chunks_exact(per_block).enumerate() {
@@ -84,12 +87,13 @@ impl Graph {
         let size = self.places.len();
         let (nodes, _) = self.places.as_chunks::<W>();
         for (block, targets) in self.targets.chunks_exact(nodes.len().pow(2)).enumerate() {
+            let stored = block % self.period;
             for (columns, targets) in nodes.iter().zip(targets.chunks_exact(nodes.len())) {
                 for (rows, &target) in nodes.iter().zip(targets) {
                     let Some(tile) = tiles.get_mut(target as usize) else { continue };
                     for i in 0..W {
                         for j in 0..W {
-                            tile[i][j] += entry((block * size + columns[j]) * size + rows[i]);
+                            tile[i][j] += entry((stored * size + columns[j]) * size + rows[i]);
                         }
                     }
                 }

@@ -10,9 +10,13 @@
 //!
 //! The last part is a block of the *skeleton*, a smaller system on the unknowns that are shared with other matrices.
 
-use crate::numbers::{Numbers, Row, WIDTH};
-use crate::scalar::Stored;
+mod elimination;
+mod product;
+
+use crate::numbers::{Kept, Numbers, Row, WIDTH};
 use crate::{Scalar, Singular, Symmetry};
+use elimination::gauss_jordan;
+use product::{ByColumns, ByRows, multiply};
 use std::array::from_fn;
 
 /// How many unknowns of a matrix are eliminated, and how many are left.
@@ -44,16 +48,14 @@ impl Shape {
 
     /// Eliminates the inner unknowns of a matrix that is stored by rows, and fills in what is [`Self::kept`].
     #[inline(always)]
-    pub fn eliminate<T: Scalar, S: Stored, const FUSES: bool>(
+    pub fn eliminate<T: Scalar, K: Kept, const FUSES: bool>(
         self,
         matrix: &mut [Row],
-        kept: &mut [Row<S>],
+        kept: &mut [K],
     ) -> Result<(), Singular> {
         let (inner, size) = (self.inner, self.size());
         let matrix = &mut matrix[..size * size * T::PARTS];
-        for pivot in 0..inner {
-            gauss_jordan_step::<T, FUSES>(matrix, size, pivot)?;
-        }
+        gauss_jordan::<T, FUSES>(matrix, size, inner)?;
         for j in 0..inner {
             (0..size).for_each(|i| Numbers::<T>::load(matrix, i * size + j).store(kept, j * size + i));
         }
@@ -83,14 +85,14 @@ impl Shape {
 
     /// `vector = [A⁻¹ b; −C A⁻¹ b]`, for the inner part `b` of a right side.
     #[inline(always)]
-    pub fn forward<T: Scalar, S: Stored, const FUSES: bool>(
+    pub fn forward<T: Scalar, K: Kept, const FUSES: bool, const IS_WIDE: bool>(
         self,
-        kept: &[Row<S>],
+        kept: &[K],
         b: &[Row],
         vector: &mut [Row],
     ) {
-        let matrix = Strided { entries: kept, row_step: 1, column_step: self.size() };
-        multiply::<T, S, FUSES, false>(
+        let matrix = ByColumns { entries: kept, stride: self.size() };
+        multiply::<T, FUSES, IS_WIDE, false>(
             matrix,
             &b[..self.inner * T::PARTS],
             &mut vector[..self.size() * T::PARTS],
@@ -99,23 +101,25 @@ impl Shape {
 
     /// The inner part of that vector gains `−A⁻¹ B x`, for the shared part `x` of the solution.
     #[inline(always)]
-    pub fn backward<T: Scalar, S: Stored, const FUSES: bool>(
+    pub fn backward<T: Scalar, K: Kept, const FUSES: bool, const IS_WIDE: bool>(
         self,
-        kept: &[Row<S>],
+        kept: &[K],
         x: &[Row],
         vector: &mut [Row],
     ) {
-        let (first, row_step, column_step) = match self.symmetry {
-            Symmetry::General => (self.inner * self.size(), 1, self.inner),
+        let (x, vector) = (&x[..self.shared * T::PARTS], &mut vector[..self.inner * T::PARTS]);
+        match self.symmetry {
+            Symmetry::General => {
+                let coupling =
+                    ByColumns { entries: &kept[self.inner * self.size() * T::PARTS..], stride: self.inner };
+                multiply::<T, FUSES, IS_WIDE, true>(coupling, x, vector);
+            }
             // −A⁻¹ B is the transpose of −C A⁻¹.
-            Symmetry::Definite => (self.inner, self.size(), 1),
-        };
-        let coupling = Strided { entries: &kept[first * T::PARTS..], row_step, column_step };
-        multiply::<T, S, FUSES, true>(
-            coupling,
-            &x[..self.shared * T::PARTS],
-            &mut vector[..self.inner * T::PARTS],
-        );
+            Symmetry::Definite => {
+                let coupling = ByRows { entries: &kept[self.inner * T::PARTS..], stride: self.size() };
+                multiply::<T, FUSES, IS_WIDE, true>(coupling, x, vector);
+            }
+        }
     }
 }
 
@@ -149,85 +153,6 @@ pub(crate) fn add_blocks<T: Scalar>(weight: T, blocks: [&[f64]; WIDTH], targets:
 #[inline(always)]
 fn add_entry<T: Scalar>(weight: T, values: [f64; WIDTH], target: u32, matrix: &mut [Row]) {
     Numbers::load(matrix, target as usize).plus_weighted(weight, values).store(matrix, target as usize);
-}
-
-/// Exchanges the unknown and the right side of one row, in a matrix that is stored by rows.
-#[inline(always)]
-fn gauss_jordan_step<T: Scalar, const FUSES: bool>(
-    matrix: &mut [Row],
-    size: usize,
-    pivot: usize,
-) -> Result<(), Singular> {
-    let (above, rest) = matrix[..size * size * T::PARTS].split_at_mut(pivot * size * T::PARTS);
-    let (pivot_row, below) = rest.split_at_mut(size * T::PARTS);
-    let reciprocal = Numbers::<T>::load(pivot_row, pivot).reciprocal().ok_or(Singular)?;
-    Numbers::<T>::ONE.store(pivot_row, pivot);
-    for entry in pivot_row.chunks_exact_mut(T::PARTS) {
-        Numbers::load(entry, 0).times(reciprocal).store(entry, 0);
-    }
-    for others in [above, below] {
-        for row in others.chunks_exact_mut(size * T::PARTS) {
-            let multiple = Numbers::<T>::load(row, pivot).negated();
-            Numbers::<T>::ZERO.store(row, pivot);
-            for (entry, of_pivot) in row.chunks_exact_mut(T::PARTS).zip(pivot_row.chunks_exact(T::PARTS)) {
-                Numbers::load(entry, 0)
-                    .plus_product::<FUSES>(multiple, Numbers::load(of_pivot, 0))
-                    .store(entry, 0);
-            }
-        }
-    }
-    Ok(())
-}
-
-/// A matrix whose entry `(i, j)` is number `i · row_step + j · column_step`.
-#[derive(Clone, Copy)]
-struct Strided<'a, S: Stored> {
-    entries: &'a [Row<S>],
-    row_step: usize,
-    column_step: usize,
-}
-
-/// `y = A x`, or `y += A x`
-#[inline(always)]
-fn multiply<T: Scalar, S: Stored, const FUSES: bool, const ADDS: bool>(
-    matrix: Strided<'_, S>,
-    x: &[Row],
-    y: &mut [Row],
-) {
-    // Rows go in strips whose sums stay in registers.
-    let rows = y.len() / T::PARTS;
-    let mut first = 0;
-    while first < rows {
-        first += match rows - first {
-            1 => multiply_strip::<T, S, FUSES, ADDS, 1>(matrix, x, y, first),
-            2 => multiply_strip::<T, S, FUSES, ADDS, 2>(matrix, x, y, first),
-            3 | 5 | 6 => multiply_strip::<T, S, FUSES, ADDS, 3>(matrix, x, y, first),
-            _ => multiply_strip::<T, S, FUSES, ADDS, 4>(matrix, x, y, first),
-        };
-    }
-}
-
-#[inline(always)]
-fn multiply_strip<T: Scalar, S: Stored, const FUSES: bool, const ADDS: bool, const HEIGHT: usize>(
-    matrix: Strided<'_, S>,
-    x: &[Row],
-    y: &mut [Row],
-    first: usize,
-) -> usize {
-    let mut sums = [Numbers::<T>::ZERO; HEIGHT];
-    for (column, x) in x.chunks_exact(T::PARTS).enumerate() {
-        let start = (column * matrix.column_step + first * matrix.row_step) * T::PARTS;
-        let entries = &matrix.entries[start..][..((HEIGHT - 1) * matrix.row_step + 1) * T::PARTS];
-        for i in 0..HEIGHT {
-            let entry = Numbers::load(entries, i * matrix.row_step);
-            sums[i] = sums[i].plus_product::<FUSES>(entry, Numbers::load(x, 0));
-        }
-    }
-    let y = &mut y[first * T::PARTS..][..HEIGHT * T::PARTS];
-    for i in 0..HEIGHT {
-        if ADDS { sums[i].plus(Numbers::load(y, i)) } else { sums[i] }.store(y, i);
-    }
-    HEIGHT
 }
 
 /// Reads unknowns from `x`. One that is absent is zero.
