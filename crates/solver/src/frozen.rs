@@ -37,7 +37,7 @@ impl<const D: usize> FrozenSystem<D> {
             equation,
             conditions: problem.fields.iter().map(|field| field.boundary.clone()).collect(),
             space: Arc::clone(space),
-            energies: InertiaSolver::energies(space, ordering, &operator, Reuse::Step),
+            energies: InertiaSolver::energies(space, ordering, &operator, Reuse::Step, |_| None),
             mass: InertiaSolver::mass(space, ordering, None),
             penalty: JumpPenalty::new(mesh, space),
             operator,

@@ -235,7 +235,8 @@ fn sized_inertia<const D: usize, const N: usize>(
     let model = &*kernel.model;
     let geometry = batch.geometry(elapsed);
     let matrix = linear.matrix::<N>(model, &geometry, target.inertia, target.field, &mut scratch.linear)?;
-    write_matrix(matrix, model.known_nodes::<N>(), target, batch.count, blocks);
+    let lanes = blocks.len() / target.block_size.pow(2);
+    write_matrix(matrix, model.known_nodes::<N>(), target, batch.count.min(lanes), blocks);
     Ok(())
 }
 

@@ -361,7 +361,8 @@ impl<const D: usize> Operator<D> {
         Ok(())
     }
 
-    /// One field's `M` or `K`, as a block on each element's dofs.
+    /// One field's `M` or `K`, as a block on each element's dofs. Without a Robin condition, `blocks` may have room for
+    /// only the first few.
     pub fn inertia(
         &mut self,
         t: f64,

@@ -41,9 +41,8 @@ impl<const D: usize> Run<D> {
         in_pool(nodes, || {
             let clock = Instant::now();
             let setting_up = tracing::info_span!("setup").entered();
-            let mut run = Self::assemble(problem, mesh, settings).map_err(failed_start())?;
-            if let Some(state) = state {
-                run.now.load(&without_needless_v(state, run.scheme, run.layout))?;
+            let mut run = Self::assemble(problem, mesh, settings, state)?;
+            if state.is_some() {
                 run.share_mesh();
                 return Ok(run);
             }
@@ -60,7 +59,12 @@ impl<const D: usize> Run<D> {
         })
     }
 
-    fn assemble(problem: &Problem, mesh: &Mesh<D>, settings: &Settings) -> Result<Self, FemError> {
+    fn assemble(
+        problem: &Problem,
+        mesh: &Mesh<D>,
+        settings: &Settings,
+        state: Option<&State>,
+    ) -> Result<Self, SolverError> {
         let method = Method::new(settings, D);
         // The space depends only on how the elements are joined, which the interfaces do not change.
         let (survey, space) = both(
@@ -80,17 +84,18 @@ impl<const D: usize> Run<D> {
             || Operator::new(mesh, Arc::clone(&space), equation(), problem.forcing(), scheme),
             || both(|| order_elements(mesh), || new_meter(mesh, &space, equation())),
         );
-        let operator = operator?;
+        let operator = operator.map_err(failed_start())?;
+        let new_frozen = || FrozenSystem::new(problem, mesh, &space, &ordering).map_err(failed_start());
         let new_mover = if method.has_additions { Mover::new } else { Mover::unmodified };
         let motion = match settings.mesh {
             MeshMode::Fixed => None,
-            MeshMode::Moving => Some(Motion {
-                mover: new_mover(mesh, &ordering),
-                frozen: FrozenSystem::new(problem, mesh, &space, &ordering)?,
-            }),
+            MeshMode::Moving => Some(Motion { mover: new_mover(mesh, &ordering), frozen: new_frozen()? }),
         };
         let envelope_points = if settings.envelope { space.equispaced_points(mesh).len() } else { 0 };
-        let now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
+        let mut now = Progress::blank(problem, mesh, operator.unknowns(), envelope_points);
+        if let Some(state) = state {
+            now.load(&without_needless_v(state, scheme, operator.layout()))?;
+        }
         let mut system = Discretisation {
             problem,
             scheme,
@@ -102,8 +107,10 @@ impl<const D: usize> Run<D> {
         };
         let wave_filter = WaveFilter::new(system, method.damping);
         system.is_seamless &= wave_filter.is_none();
+        // A state brings its own vertices, and they decide whether the elements are alike.
+        system.mesh = &now.mesh;
         let needs_own = wave_filter.is_some() && motion.is_none();
-        let at_rest = needs_own.then(|| FrozenSystem::new(problem, mesh, &space, &ordering)).transpose()?;
+        let at_rest = needs_own.then(new_frozen).transpose()?;
         Ok(Self {
             problem: problem.clone(),
             settings: settings.clone(),

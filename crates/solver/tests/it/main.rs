@@ -4,6 +4,7 @@ mod conservation;
 mod manufactured;
 mod moving;
 mod trust;
+mod uniform;
 
 use serde_json::json;
 use std::sync::Arc;

@@ -3,7 +3,9 @@
 use super::stage_constraints::StageConstraints;
 use super::tsitouras::Tsitouras;
 use super::{Discretisation, Solution, Stepper, Tolerance};
-use crate::inertia::{InertiaSolver, VectorSolver, solve_for_rates, subtract_energy_solutions};
+use crate::inertia::{
+    InertiaSolver, VectorSolver, period_of_energy, solve_for_rates, subtract_energy_solutions,
+};
 use crate::phase;
 use undular_fem::{FemError, HIGHEST_DEGREE, Operator, Scheme};
 use undular_linalg::Reuse;
@@ -39,14 +41,17 @@ struct RateSystem {
 
 impl Explicit {
     pub fn new<const D: usize>(discretisation: Discretisation<'_, D>, rtol: f64) -> Self {
-        let Discretisation { problem, scheme, space, ordering, operator, is_seamless, .. } = discretisation;
+        let Discretisation { problem, scheme, mesh, space, ordering, operator, is_seamless, .. } =
+            discretisation;
         let tied = if operator.has_slanted_walls() { &problem.equation.features().vectors[..] } else { &[] };
         let reuse = if scheme == Scheme::Fixed { Reuse::Run } else { Reuse::Step };
-        let mut energies = InertiaSolver::energies(space, ordering, operator, reuse);
+        let period =
+            |field| (scheme == Scheme::Fixed).then(|| period_of_energy(problem, mesh, field)).flatten();
+        let mut energies = InertiaSolver::energies(space, ordering, operator, reuse, period);
         energies.retain(|energy| !tied.iter().any(|&first| (first..first + D).contains(&energy.field())));
         let may_be_rough = scheme == Scheme::Fixed && D > 1 && SOLVE_SHARE * rtol > f64::from(f32::EPSILON);
         if may_be_rough {
-            energies.iter_mut().for_each(|energy| energy.allow_error(space, SOLVE_SHARE * rtol));
+            energies.iter_mut().for_each(|energy| energy.allow_error(SOLVE_SHARE * rtol));
         }
         let system = RateSystem {
             scheme,

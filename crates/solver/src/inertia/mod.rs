@@ -1,6 +1,12 @@
 //! Solves with one field's mass matrix `M` or energy matrix `K`.
 
+mod coupling;
+mod repetition;
+
+pub use repetition::period_of_energy;
+
 use crate::phase;
+use coupling::Couplings;
 use std::ops::Range;
 use undular_fem::{FemError, Inertia, Operator, Space};
 use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
@@ -12,70 +18,37 @@ pub struct InertiaSolver {
     /// The dofs whose rows and columns are left out.
     held: Vec<usize>,
     /// The entries in their columns and the other rows.
-    couplings: Vec<Coupling>,
-    /// The matrix, as a block for each element.
+    couplings: Couplings,
+    /// The matrix, as a block for each element, or for the first few if the others repeat those.
     blocks: Vec<f64>,
+    pattern: Pattern,
     symbolic: Symbolic,
     /// Unless another kind has been asked for, full factors get their memory when they are first needed.
     factors: Option<Factors<f64>>,
-    /// While factors in single precision are on trial: the pattern, and the relative error that they may make.
-    trial: Option<(Pattern, f64)>,
+    /// While factors in single precision are on trial, the relative error that they may make.
+    trial: Option<f64>,
     factored_at: Option<f64>,
-}
-
-/// The part of one element's block that has free rows and held columns.
-struct Coupling {
-    element: usize,
-    /// The element's nodes of each kind, and their dofs.
-    rows: Vec<(usize, usize)>,
-    columns: Vec<(usize, usize)>,
-    /// `[column][row]`. They are copied, since the blocks are too large to stay in the cache.
-    entries: Vec<f64>,
-}
-
-impl Coupling {
-    fn copy_entries(&mut self, blocks: &[f64]) {
-        let nodes = self.rows.len() + self.columns.len();
-        let block = &blocks[self.element * nodes * nodes..];
-        self.entries.clear();
-        for &(j, _) in &self.columns {
-            self.entries.extend(self.rows.iter().map(|&(i, _)| block[j * nodes + i]));
-        }
-    }
-
-    /// `y += A x`. `sums` is scratch space.
-    fn multiply_add(&self, x: &[f64], y: &mut [f64], sums: &mut Vec<f64>) {
-        // Most boundary data are steady.
-        if self.columns.iter().all(|&(_, dof)| x[dof] == 0.0) {
-            return;
-        }
-        sums.clear();
-        sums.resize(self.rows.len(), 0.0);
-        for (column, &(_, dof)) in self.columns.iter().enumerate() {
-            let entries = &self.entries[column * self.rows.len()..];
-            sums.iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry * x[dof]);
-        }
-        self.rows.iter().zip(sums).for_each(|(&(_, dof), sum)| y[dof] += *sum);
-    }
 }
 
 impl InertiaSolver {
     /// For `M`, which all fields share, without the dofs that are `held`.
     pub fn mass<const D: usize>(space: &Space<D>, ordering: &Ordering, held: Option<&[bool]>) -> Self {
-        Self::new(space, ordering, Inertia::Mass, 0, held, Reuse::Step)
+        Self::new(space, ordering, Inertia::Mass, 0, held, Reuse::Step, None)
     }
 
-    /// For `K` of each field, without the dofs that a Dirichlet condition prescribes.
+    /// For `K` of each field, without the dofs that a Dirichlet condition prescribes. `period` gives the number of
+    /// elements after which a field's blocks repeat, if they always do.
     pub fn energies<const D: usize>(
         space: &Space<D>,
         ordering: &Ordering,
         operator: &Operator<D>,
         reuse: Reuse,
+        period: impl Fn(usize) -> Option<usize>,
     ) -> Vec<Self> {
         let layout = operator.layout();
         let of_field = |field| {
             let held = &operator.prescribed()[layout.u_of(field)];
-            Self::new(space, ordering, Inertia::Energy, field, Some(held), reuse)
+            Self::new(space, ordering, Inertia::Energy, field, Some(held), reuse, period(field))
         };
         (0..layout.evolving_fields()).map(of_field).collect()
     }
@@ -87,22 +60,18 @@ impl InertiaSolver {
         field: usize,
         held: Option<&[bool]>,
         reuse: Reuse,
+        period: Option<usize>,
     ) -> Self {
         let is_held = |dof: usize| held.is_some_and(|held| held[dof]);
-        let pattern = pattern_of(space, is_held);
+        let pattern = pattern_of(space, is_held).repeating(period.unwrap_or(usize::MAX));
         let symbolic = Symbolic::quickest(&pattern, ordering, Symmetry::Definite, reuse);
-        let coupling = |element| {
-            let (columns, rows) = space.element_dofs(element).enumerate().partition(|&(_, dof)| is_held(dof));
-            Coupling { element, rows, columns, entries: Vec::new() }
-        };
-        let has_held = |&element: &usize| space.element_dofs(element).any(is_held);
-        let couplings = (0..space.element_count()).filter(has_held).map(coupling).collect();
         Self {
             inertia,
-            couplings,
+            couplings: Couplings::new(space, is_held),
             field,
             held: (0..space.dof_count()).filter(|&dof| is_held(dof)).collect(),
             blocks: vec![0.0; pattern.entries()],
+            pattern,
             factors: None,
             symbolic,
             trial: None,
@@ -112,19 +81,19 @@ impl InertiaSolver {
 
     /// Keeps the factors in single precision if a solve then errs by less than this fraction. Large factors take longer
     /// to read than to use, so that makes solves much quicker. An iteration stops at this residual. The matrix must not change.
-    pub fn allow_error<const D: usize>(&mut self, space: &Space<D>, error: f64) {
+    pub fn allow_error(&mut self, error: f64) {
         if let Some(iteration) = self.symbolic.iteration(error) {
             self.factors = Some(iteration);
             return;
         }
         self.factors = Some(self.symbolic.rough_factors());
-        self.trial = Some((pattern_of(space, |dof| self.held.binary_search(&dof).is_ok()), error));
+        self.trial = Some(error);
     }
 
     /// The error of solving for a field of ones. That is the smoothest field, which round-off disturbs most.
-    fn error_of_solve(&mut self, pattern: &Pattern) -> f64 {
-        let mut x = vec![0.0; pattern.unknowns()];
-        pattern.multiply_add(&self.blocks, &vec![1.0; x.len()], &mut x);
+    fn error_of_solve(&mut self) -> f64 {
+        let mut x = vec![0.0; self.pattern.unknowns()];
+        self.pattern.multiply_add(&self.blocks, &vec![1.0; x.len()], &mut x);
         self.factors().solve(&mut x);
         self.held.iter().for_each(|&dof| x[dof] = 1.0);
         (x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>() / x.len() as f64).sqrt()
@@ -147,13 +116,13 @@ impl InertiaSolver {
     fn factor<const D: usize>(&mut self, operator: &mut Operator<D>, t: f64) -> Result<bool, FemError> {
         if self.factored_at.take() != Some(t) {
             phase!("jacobian", operator.inertia(t, self.inertia, self.field, &mut self.blocks))?;
-            self.couplings.iter_mut().for_each(|coupling| coupling.copy_entries(&self.blocks));
+            self.couplings.copy_entries(&self.blocks);
             let factors = self.factors.get_or_insert_with(|| self.symbolic.factors());
             if phase!("factor", factors.factor(&[(1.0, &self.blocks)])).is_err() {
                 return Ok(false);
             }
-            if let Some((pattern, allowed)) = self.trial.take()
-                && !(0.0..allowed).contains(&self.error_of_solve(&pattern))
+            if let Some(allowed) = self.trial.take()
+                && !(0.0..allowed).contains(&self.error_of_solve())
             {
                 self.factors = None;
                 return self.factor(operator, t);
@@ -174,7 +143,9 @@ impl InertiaSolver {
         self.factor(operator, t)?;
         let nodes = space.nodes_per_element();
         let mut product = vec![0.0; x.len()];
-        for (element, block) in self.blocks.chunks_exact(nodes * nodes).enumerate() {
+        for (element, block) in
+            (0..space.element_count()).zip(self.blocks.chunks_exact(nodes * nodes).cycle())
+        {
             for (i, row) in space.element_dofs(element).zip(block.chunks_exact(nodes)) {
                 product[i] +=
                     space.element_dofs(element).zip(row).map(|(j, entry)| entry * x[j]).sum::<f64>();
@@ -290,11 +261,10 @@ pub fn solve_for_rates<const D: usize>(
     rate: &mut [f64],
 ) -> Result<(), FemError> {
     let layout = operator.layout();
-    let mut sums = Vec::new();
     for energy in energies {
         let (load, rate) = (&mut load[layout.u_of(energy.field)], &mut rate[layout.u_of(energy.field)]);
         energy.factor(operator, t)?;
-        energy.couplings.iter().for_each(|coupling| coupling.multiply_add(rate, load, &mut sums));
+        energy.couplings.multiply_add(rate, load);
         energy.subtract_solution(operator, t, load, rate)?;
     }
     Ok(())
