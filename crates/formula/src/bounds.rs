@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use crate::graph::Node;
+use crate::graph::{Id, Node};
 use crate::operation::{Binary, Unary};
 
 /// What a formula can do within a box.
@@ -29,53 +29,75 @@ const TRUE: Range = [1.0, 1.0];
 const FALSE: Range = [0.0, 0.0];
 const UNDECIDED: Range = [0.0, 1.0];
 
-/// What is known of one node.
-#[derive(Clone, Copy)]
-struct Interval {
-    range: Range,
-    may_jump: bool,
-    /// Whether it varies with a variable other than the chosen one.
-    is_spread: bool,
+/// The bounds of the last node, with `may_jump` along the variable `along`.
+pub(crate) fn bounds(
+    nodes: impl ExactSizeIterator<Item = Node> + Clone,
+    variables: &[Range],
+    along: usize,
+) -> Bounds {
+    // The ends are kept apart. In pairs they would be written one by one and read as one, which stalls the processor.
+    let mut ends = vec![0.0; 2 * nodes.len()];
+    let (lows, highs) = ends.split_at_mut(nodes.len());
+    let mut has_switch = false;
+    for (id, node) in nodes.clone().enumerate() {
+        let range_of = |id: Id| [lows[id], highs[id]];
+        let (low, high) = match node {
+            Node::Constant(bits) => (f64::from_bits(bits), f64::from_bits(bits)),
+            Node::Variable(index) => variables[index].into(),
+            Node::Unary(operation, a) => unary(operation, range_of(a)).into(),
+            Node::Binary(Binary::Multiply, a, b) if a == b => magnitudes(range_of(a)).map(|a| a * a).into(),
+            Node::Binary(operation, a, b) => match arithmetic(operation, range_of(a), range_of(b)) {
+                Some(ends) => ends,
+                None => binary(operation, range_of(a), range_of(b)).into(),
+            },
+            Node::Select(condition, then, otherwise) => {
+                hull(branches(range_of(condition), then, otherwise).into_iter().flat_map(range_of)).into()
+            }
+        };
+        has_switch |= is_switch(node);
+        (lows[id], highs[id]) = if low <= high { (low, high) } else { ANYTHING.into() };
+    }
+    let range_of = |id: Id| [lows[id], highs[id]];
+    let [low, high] = range_of(nodes.len() - 1);
+    Bounds { low, high, may_jump: has_switch && may_jump(nodes, range_of, along) }
 }
 
-/// The bounds of the last node, with `may_jump` along the variable `along`.
-pub(crate) fn bounds(nodes: impl Iterator<Item = Node>, variables: &[Range], along: usize) -> Bounds {
-    let mut known: Vec<Interval> = Vec::with_capacity(nodes.size_hint().0);
-    for node in nodes {
-        let range_of = |id: usize| known[id].range;
-        let [mut may_jump, mut is_spread] = match node {
-            Node::Constant(_) | Node::Variable(_) => [false; 2],
-            Node::Unary(_, a) => [known[a].may_jump, known[a].is_spread],
-            Node::Binary(_, a, b) => {
-                [known[a].may_jump | known[b].may_jump, known[a].is_spread | known[b].is_spread]
-            }
-            Node::Select(condition, a, b) => [false, [condition, a, b].iter().any(|&id| known[id].is_spread)],
-        };
-        let range = match node {
-            Node::Constant(bits) => [f64::from_bits(bits); 2],
-            Node::Variable(index) => {
-                is_spread = index != along && !is_point(variables[index]);
-                variables[index]
-            }
-            Node::Unary(operation, a) => unary(operation, range_of(a)),
-            Node::Binary(Binary::Multiply, a, b) if a == b => magnitudes(range_of(a)).map(|a| a * a),
-            Node::Binary(operation, a, b) => binary(operation, range_of(a), range_of(b)),
-            Node::Select(condition, then, otherwise) => {
-                let taken = match range_of(condition) {
-                    FALSE => [otherwise; 2],
-                    range if !contains(range, 0.0) => [then; 2],
-                    _ => [then, otherwise],
-                };
-                may_jump = known[condition].may_jump || taken.iter().any(|&id| known[id].may_jump);
-                hull(taken.map(range_of).into_iter().flatten())
-            }
-        };
-        may_jump |= is_switch(node) && !is_point(range) && !is_spread;
-        let range = if range[0] <= range[1] { range } else { ANYTHING };
-        known.push(Interval { range, may_jump, is_spread });
+/// Those that a condition may take. One alone is given twice.
+fn branches(condition: Range, then: Id, otherwise: Id) -> [Id; 2] {
+    match condition {
+        FALSE => [otherwise; 2],
+        range if !contains(range, 0.0) => [then; 2],
+        _ => [then, otherwise],
     }
-    let last = known.last().expect("a formula has a node");
-    Bounds { low: last.range[0], high: last.range[1], may_jump: last.may_jump }
+}
+
+/// [`Bounds::may_jump`] of the last node, given the ranges of all.
+fn may_jump(nodes: impl Iterator<Item = Node>, range_of: impl Fn(Id) -> Range, along: usize) -> bool {
+    struct Known {
+        may_jump: bool,
+        /// Whether it varies with a variable other than the chosen one.
+        is_spread: bool,
+    }
+    let mut known: Vec<Known> = Vec::new();
+    for (id, node) in nodes.enumerate() {
+        let range = range_of(id);
+        let is_spread = match node {
+            Node::Variable(index) => index != along && !is_point(range),
+            _ => node.operands().any(|id| known[id].is_spread),
+        };
+        let inherits = match node {
+            Node::Select(condition, then, otherwise) => {
+                let taken = branches(range_of(condition), then, otherwise);
+                known[condition].may_jump || taken.iter().any(|&id| known[id].may_jump)
+            }
+            _ => node.operands().any(|id| known[id].may_jump),
+        };
+        known.push(Known {
+            may_jump: inherits || is_switch(node) && !is_point(range) && !is_spread,
+            is_spread,
+        });
+    }
+    known.last().is_some_and(|last| last.may_jump)
 }
 
 fn is_switch(node: Node) -> bool {
@@ -116,18 +138,34 @@ fn unary(operation: Unary, a: Range) -> Range {
     }
 }
 
+/// The commonest operations, written out, unless an infinite end could make them NaN.
+#[inline(always)]
+fn arithmetic(operation: Binary, a: Range, b: Range) -> Option<(f64, f64)> {
+    match operation {
+        Binary::Add if is_finite(a) => Some((a[0] + b[0], a[1] + b[1])),
+        Binary::Subtract if is_finite(a) => Some((a[0] - b[1], a[1] - b[0])),
+        Binary::Multiply if is_finite(a) && is_finite(b) => {
+            let [first, second] = [a[0], a[1]].map(|a| ordered(a * b[0], a * b[1]));
+            Some((ordered(first.0, second.0).0, ordered(first.1, second.1).1))
+        }
+        _ => None,
+    }
+}
+
+/// The lesser and the greater of two numbers.
+#[inline(always)]
+fn ordered(a: f64, b: f64) -> (f64, f64) {
+    (if a < b { a } else { b }, if a > b { a } else { b })
+}
+
+/// Any operation. It stays out of the loop, so that the results of [`arithmetic`] stay in registers.
+#[inline(never)]
 fn binary(operation: Binary, a: Range, b: Range) -> Range {
     use Binary::*;
     // A function that is monotonic in each argument takes its extremes at the corners.
     let at_corners = |a: Range, b: Range| hull(a.into_iter().flat_map(|a| b.map(|b| operation.apply(a, b))));
     match operation {
         _ if is_point(a) && is_point(b) => [operation.apply(a[0], b[0]); 2],
-        // The commonest operations are written out. Only infinite ends can make them NaN.
-        Add if is_finite(a) => [a[0] + b[0], a[1] + b[1]],
-        Subtract if is_finite(a) => [a[0] - b[1], a[1] - b[0]],
-        Multiply if is_finite(a) && is_finite(b) => {
-            hull([a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]])
-        }
         Add | Subtract | Min | Max | Less | AtMost => at_corners(a, b),
         Multiply | Chain if a == FALSE || b == FALSE => FALSE,
         Multiply | Chain => at_corners(a, b),

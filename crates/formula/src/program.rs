@@ -90,7 +90,7 @@ impl Program {
         Self { steps, registers, has_branches }
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = Node> + Clone {
         self.steps.iter().map(|step| step.node)
     }
 

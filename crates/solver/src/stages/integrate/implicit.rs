@@ -68,7 +68,8 @@ impl<const D: usize> Stepper<D> for Implicit {
     }
 }
 
-/// Does two jobs, side by side if they are large enough.
+/// Does two jobs, side by side if they are large enough. These are so long that waking a thread pays even in a run that
+/// is too small for [`crate::pool::both`] to share any.
 fn side_by_side<A: Send, B: Send>(
     unknowns: usize,
     a: impl FnOnce() -> A + Send,
