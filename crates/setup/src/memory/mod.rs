@@ -24,8 +24,9 @@ const PER_UNKNOWN: f64 = 280.0;
 const PER_NODE_PAIR: f64 = 50.0;
 /// The same again on a moving mesh, whose filter and projections have matrices of their own.
 const PER_MOVING_NODE_PAIR: f64 = 100.0;
-/// Bytes for each entry of an element's Jacobian: two matrices, and a real and a complex factorisation.
-const PER_JACOBIAN_ENTRY: f64 = 75.0;
+/// Bytes for each entry of an element's Jacobian: two matrices, and a real and a complex factorisation. In 2D
+/// those also hold what is left of each cell after condensing it.
+const PER_JACOBIAN_ENTRY: [f64; 2] = [75.0, 85.0];
 /// Bytes for each moving triangle: the curvature fits and the mesh equation. In 1D these are negligible.
 const PER_MOVING_TRIANGLE: f64 = 1200.0;
 /// A periodic domain has more fill in its factors: the band is folded in 1D, and the cuts wrap round in 2D.
@@ -157,7 +158,7 @@ fn bytes_per_element(case: &Case, dim: usize, fields: usize, is_periodic: bool) 
         rest += if dim == 1 { 0.0 } else { PER_MOVING_TRIANGLE };
     }
     if method.integrator != "explicit" {
-        matrices += PER_JACOBIAN_ENTRY * unknowns * unknowns;
+        matrices += PER_JACOBIAN_ENTRY[usize::from(dim > 1)] * unknowns * unknowns;
     }
     let fill = if is_periodic { PERIODIC_FILL[usize::from(dim > 1)] } else { 1.0 };
     rest + fill * matrices
