@@ -64,17 +64,12 @@ fn product<const IS_ODD: bool>(part: &Part<IS_ODD>, x: &[Lanes], out: &mut [Lane
     let rows = part.rows.leading(out.len());
     let mut row = 0;
     while row < rows.len() {
-        macro_rules! strip {
-            ($height:expr) => {
-                part.apply_strip::<{ $height }, FUSES>(rows, columns, x, out, row)
-            };
-        }
-        row += match (rows.len() - row).div_ceil(WIDE_STEP) {
-            _ if !IS_WIDE => for_strip!(rows.len() - row, false, |HEIGHT| strip!(HEIGHT)),
-            1 => strip!(WIDE_STEP),
-            2 => strip!(2 * WIDE_STEP),
-            3 | 5 | 6 | 9 => strip!(3 * WIDE_STEP),
-            _ => strip!(4 * WIDE_STEP),
+        let left = rows.len() - row;
+        row += if IS_WIDE {
+            for_strip!(left.next_multiple_of(WIDE_STEP), HEIGHT, part.apply_strip::<HEIGHT, FUSES>(rows, columns, x, out, row),
+                4 => 4, 8 => 8, 12 | 20 | 24 | 36 => 12, _ => 16)
+        } else {
+            for_strip!(left, false, |HEIGHT| part.apply_strip::<HEIGHT, FUSES>(rows, columns, x, out, row))
         };
     }
 }
@@ -110,7 +105,7 @@ impl<const IS_ODD: bool> Part<IS_ODD> {
         Self { rows, columns, entries }
     }
 
-    /// Computes up to `HEIGHT` of the product's `rows` from `first` on, and returns that height.
+    /// Computes up to `HEIGHT` of the product's `rows` from `first` on.
     #[inline(always)]
     fn apply_strip<const HEIGHT: usize, const FUSES: bool>(
         &self,
@@ -119,7 +114,7 @@ impl<const IS_ODD: bool> Part<IS_ODD> {
         x: &[Lanes],
         out: &mut [Lanes],
         first: usize,
-    ) -> usize {
+    ) {
         let mut sums = [Lanes::ZERO; HEIGHT];
         let stride = self.rows.all.len().next_multiple_of(WIDE_STEP);
         for (entries, &[j, image]) in self.entries.chunks_exact(stride).zip(columns) {
@@ -142,6 +137,5 @@ impl<const IS_ODD: bool> Part<IS_ODD> {
                 out[image] = *sum;
             }
         }
-        HEIGHT
     }
 }

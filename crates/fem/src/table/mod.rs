@@ -3,7 +3,7 @@
 /// Evaluates `$strip` with a constant `$height`, which it also gives, for the next of so many rows that are `$left`.
 ///
 /// Rows go in strips whose sums stay in registers. A sum takes one of the 32 that are `$is_wide`, or else two of 16. The
-/// heights are chosen so that no low strip is left over at the end.
+/// heights are chosen so that no low strip is left over at the end. The second form takes the heights from its caller.
 macro_rules! for_strip {
     ($left:expr, $is_wide:expr, |$height:ident| $strip:expr) => {
         for_strip!($left, $height, $strip,
