@@ -12,6 +12,7 @@ pub struct Pattern {
     /// How many unknowns each node has, and whether a block lists them together.
     components: usize,
     is_by_node: bool,
+    /// See [`Self::period`].
     period: usize,
 }
 
@@ -137,7 +138,8 @@ impl Pattern {
     /// Adds the sum of the blocks, times `x`, to `y`.
     pub fn multiply_add(&self, matrix: &[f64], x: &[f64], y: &mut [f64]) {
         let mut sums = vec![0.0; self.block_size];
-        for (block, values) in (0..self.blocks()).zip(matrix.chunks_exact(self.block_size.pow(2)).cycle()) {
+        for block in 0..self.blocks() {
+            let values = &matrix[block % self.period * self.block_size.pow(2)..];
             sums.fill(0.0);
             for (column, j) in self.members(block) {
                 let entries = &values[column * self.block_size..];
