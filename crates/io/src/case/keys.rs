@@ -35,7 +35,6 @@ pub(super) const METHOD: &[&str] = &[
     "damping",
     "predict",
 ];
-pub(super) const OUTPUT: &[&str] = &["times", "frames", "probes", "formats", "estimate", "envelope"];
 pub(super) const WAVE_MAKER: &[&str] = &["x", "y", "height", "period", "record"];
 /// The parts of a boundary condition.
 pub(super) const CONDITION: &[&str] = &["value", "neumann", "robin"];
@@ -46,6 +45,6 @@ pub(super) const PROFILE: &[&str] = &crate::AXES;
 
 /// The table in which a misplaced key would be right.
 pub(super) fn home_of(key: &str) -> Option<&'static str> {
-    let tables = [("domain", DOMAIN), ("time", TIME), ("method", METHOD), ("output", OUTPUT)];
+    let tables = [("domain", DOMAIN), ("time", TIME), ("method", METHOD), ("output", super::output::KEYS)];
     tables.into_iter().find(|(_, keys)| keys.contains(&key)).map(|(table, _)| table)
 }

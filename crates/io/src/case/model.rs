@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use undular_formula::Constants;
 
-use crate::results::Format;
+use super::output::Output;
+use super::varying::Varying;
 use crate::samples::Selection;
 
 /// The relative errors that can be asked for. Below them, round-off takes over.
@@ -84,22 +85,6 @@ pub enum Data {
         path: String,
         /// The name or the number of the column of values. By default it has the field's name.
         column: String,
-    },
-}
-
-/// A parameter that varies in space.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Varying {
-    /// A formula or a table.
-    Given(Data),
-    /// `scale × z + offset`, with the z of a Gmsh mesh.
-    #[non_exhaustive]
-    MeshHeight {
-        /// The factor on z.
-        scale: f64,
-        /// What is added then.
-        offset: f64,
     },
 }
 
@@ -185,20 +170,4 @@ pub struct Method {
     pub damping: Option<f64>,
     /// Whether the mesh moves to where the features will be.
     pub predict: Option<bool>,
-}
-
-/// What to write, and when.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Output {
-    /// The times of the frames after the one at 0: increasing, and the last is `time.end`.
-    pub times: Vec<f64>,
-    /// The points at which the solution is followed.
-    pub probes: Vec<Vec<f64>>,
-    /// The formats of the frames.
-    pub formats: Vec<Format>,
-    /// Whether the error of the result is estimated.
-    pub estimate: bool,
-    /// Whether the extremes of the first field at each point are kept. `None` leaves that to the equation.
-    pub envelope: Option<bool>,
 }

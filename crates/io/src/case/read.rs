@@ -8,17 +8,14 @@ use undular_formula::Constants;
 use super::document::Document;
 use super::entry::{Entry, Section};
 use super::error::CaseError;
-use super::keys::{CONDITION, DOMAIN, FORMAT, METHOD, OUTPUT, TIME, TOP, WAVE_MAKER};
-use super::model::{
-    ACCURACIES, Boundary, Case, Data, Domain, Method, Output, Time, Varying, WaveMaker, Waves,
-};
+use super::keys::{CONDITION, DOMAIN, FORMAT, METHOD, TIME, TOP, WAVE_MAKER};
+use super::model::{ACCURACIES, Boundary, Case, Data, Domain, Method, Time, WaveMaker, Waves};
 use super::table::{self, Over};
-use super::{constants, varying};
-use crate::results::Format;
+use super::varying::Varying;
+use super::{constants, output, varying};
 use crate::samples::Selection;
 use crate::{AXES, limits};
 
-const DEFAULT_FRAMES: usize = 20;
 /// A case that gives no size is solved to this relative error, which is about what a plot can show.
 const DEFAULT_ACCURACY: f64 = 1e-3;
 /// Its search starts from a size that is usual for degree 1, in each dimension.
@@ -100,7 +97,7 @@ impl Document {
                 .collect::<Result<_, CaseError>>()?,
             tables: reader.tables,
             method: method(&top.section("method")?.only(METHOD)?, has_size, &constants)?,
-            output: output(&top.section("output")?.only(OUTPUT)?, time.end, &constants)?,
+            output: output::read(&top.section("output")?.only(output::KEYS)?, time.end, &constants)?,
             time,
             constants,
         })
@@ -301,52 +298,4 @@ fn method(section: &Section<'_>, has_size: bool, constants: &Constants) -> Resul
         damping: section.optional("damping", |entry| entry.number(constants))?,
         predict: section.optional("predict", Entry::flag)?,
     })
-}
-
-fn output(section: &Section<'_>, end: f64, constants: &Constants) -> Result<Output, CaseError> {
-    let mut times = match (section.get("times"), section.get("frames")) {
-        (Some(_), Some(frames)) => return Err(frames.error("does not go with output.times; remove one")),
-        (Some(times), None) => listed_times(&times, end, constants)?,
-        (None, frames) => {
-            let frames =
-                frames.map_or(Ok(DEFAULT_FRAMES), |entry| entry.count(1..=limits::FRAMES, constants))?;
-            (1..frames).map(|k| end * k as f64 / frames as f64).collect()
-        }
-    };
-    times.retain(|&time| 0.0 < time && time < end);
-    times.sort_unstable_by(f64::total_cmp);
-    times.dedup();
-    times.push(end);
-    let names: Vec<_> = Format::ALL.iter().map(|format| format.name()).collect();
-    let format = |entry: &Entry<'_>| entry.choice(&names);
-    let formats = section
-        .optional("formats", |entry| entry.items("[\"csv\", \"vtu\"]")?.iter().map(format).collect())?;
-    let chosen = formats.unwrap_or(vec![Format::Csv.name()]);
-    Ok(Output {
-        times,
-        probes: section.optional("probes", |entry| probes(entry, constants))?.unwrap_or_default(),
-        formats: Format::ALL.iter().copied().filter(|format| chosen.contains(&format.name())).collect(),
-        estimate: section.optional("estimate", Entry::flag)?.unwrap_or(true),
-        envelope: section.optional("envelope", Entry::flag)?,
-    })
-}
-
-fn listed_times(entry: &Entry<'_>, end: f64, constants: &Constants) -> Result<Vec<f64>, CaseError> {
-    let times = entry.numbers("[5, 10]", constants)?;
-    if times.len() > limits::FRAMES {
-        return Err(entry.error(format!("has more than the limit of {} times", limits::FRAMES)));
-    }
-    match times.iter().find(|time| !(0.0..=end).contains(*time)) {
-        Some(time) => Err(entry.error(format!("{time} is outside the run, from 0 to time.end = {end}"))),
-        None => Ok(times),
-    }
-}
-
-fn probes(entry: &Entry<'_>, constants: &Constants) -> Result<Vec<Vec<f64>>, CaseError> {
-    const EXAMPLE: &str = "[[10], [20]] in 1D or [[10, 5], [20, 5]] in 2D";
-    let points = entry.items(EXAMPLE)?;
-    if points.len() > limits::PROBES {
-        return Err(entry.error(format!("has more than the limit of {} probes", limits::PROBES)));
-    }
-    points.iter().map(|point| point.numbers(EXAMPLE, constants)).collect()
 }

@@ -5,7 +5,23 @@ use undular_formula::Constants;
 
 use super::entry::{Entry, Section};
 use super::error::CaseError;
-use super::model::Varying;
+use super::model::Data;
+
+/// A parameter that varies in space.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Varying {
+    /// A formula or a table.
+    Given(Data),
+    /// `scale × z + offset`, with the z of a Gmsh mesh.
+    #[non_exhaustive]
+    MeshHeight {
+        /// The factor on z.
+        scale: f64,
+        /// What is added then.
+        offset: f64,
+    },
+}
 
 /// The entries of `[pde]` that are read here, and not by the equation.
 pub(super) struct Coefficients<'a> {
