@@ -3,12 +3,19 @@
 pub mod atomic;
 pub mod case;
 pub mod checkpoint;
-pub mod gmsh;
 pub mod limits;
-mod overlay;
 pub mod results;
-pub mod samples;
 pub mod text;
 
-/// The names of the axes, in their order.
-pub const AXES: [&str; 3] = ["x", "y", "z"];
+pub use undular_input::AXES;
+
+/// Meshes from Gmsh, as [`undular_gmsh`] reads them.
+pub mod gmsh {
+    pub use undular_gmsh::{AnyMesh, Group, Import, MeshFile, Simplices, is_mesh, parse, read};
+}
+
+/// Functions given by samples in text files, as [`undular_tables`] reads them.
+pub mod samples {
+    pub(crate) use undular_tables::internal::{Column, DateOrder, Interpolation, Start, Timestamp};
+    pub use undular_tables::{ColumnOverview, Curve, Overview, Reading, Selection, Surface, Volume, gauges};
+}

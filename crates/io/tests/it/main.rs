@@ -1,35 +1,8 @@
-//! The readers of users' files, and checkpoints.
+//! Cases and checkpoints.
 
 mod case;
 mod checkpoint;
-mod gmsh;
-mod interpolation;
-mod samples;
-mod surveys;
-mod tables;
-mod walls;
+#[path = "../../../input/tests/support/mod.rs"]
+mod support;
 
-use proptest::prelude::*;
-use proptest::sample::Index;
-use proptest::test_runner::{Config, RngSeed};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(2026), failure_persistence: None, ..Config::default() }
-}
-
-fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(bytes).collect()
-}
-
-/// A file with a few bytes replaced or removed.
-fn damaged(bytes: Vec<u8>) -> impl Strategy<Value = Vec<u8>> {
-    let byte = prop_oneof![any::<u8>(), proptest::sample::select(&b"0123456789 \n.-e,;\"$[]="[..])];
-    proptest::collection::vec((any::<Index>(), proptest::option::of(byte)), 1..4).prop_map(move |edits| {
-        let mut bytes = bytes.clone();
-        for (place, byte) in edits {
-            let place = place.index(bytes.len());
-            bytes.splice(place..=place, byte);
-        }
-        bytes
-    })
-}
+use support::{damaged, seeded, utf16};
