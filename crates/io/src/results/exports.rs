@@ -63,7 +63,7 @@ pub fn write_solution(dir: &Path, layout: &Layout, format: Format) -> Result<(),
     }?)
 }
 
-/// Writes again the frames that `is_chosen` by name, unless their bytes are right, and names them.
+/// Writes again the frames that `is_chosen` by name, unless they hold the right values, and names them.
 pub fn mend_frames(
     dir: &Path,
     layout: &Layout,
@@ -83,11 +83,35 @@ pub fn mend_frames(
             expected.clear();
             encode(&mut expected, &frame, format, &layout.fields)
                 .map_err(FileError::during("write", &path))?;
-            if !fs::read(&path).is_ok_and(|found| found == expected) {
+            if !fs::read(&path).is_ok_and(|found| says_the_same(format, &found, &expected)) {
                 write_frame(dir, layout, index, format, &frame)?;
                 mended.push(name);
             }
         }
     }
     Ok(mended)
+}
+
+/// Whether two exports hold the same values. Releases spell some numbers differently in CSV, such as `1e-5` and
+/// `0.00001`, so its cells are compared as numbers. The other formats store the numbers' own bytes.
+fn says_the_same(format: Format, found: &[u8], expected: &[u8]) -> bool {
+    found == expected || format == Format::Csv && cells(found).eq(cells(expected))
+}
+
+/// A cell of a CSV file.
+#[derive(PartialEq)]
+enum Cell<'a> {
+    /// The bits of a number, and the comma or line feed after it.
+    Number(u64, u8),
+    /// Anything else, with what ends it.
+    Text(&'a [u8]),
+}
+
+fn cells(csv: &[u8]) -> impl Iterator<Item = Cell<'_>> {
+    let is_end = |byte: &u8| matches!(byte, b',' | b'\n');
+    let number = move |cell: &[u8]| {
+        let (&end, digits) = cell.split_last().filter(|(end, _)| is_end(end))?;
+        Some(Cell::Number(str::from_utf8(digits).ok()?.parse::<f64>().ok()?.to_bits(), end))
+    };
+    csv.split_inclusive(is_end).map(move |cell| number(cell).unwrap_or(Cell::Text(cell)))
 }

@@ -147,3 +147,44 @@ fn clearing_leaves_the_users_files() {
     clear(dir.path()).unwrap();
     assert_eq!(contents(dir.path()).into_keys().collect::<Vec<_>>(), mine);
 }
+
+/// Recovers a run whose first frame has had `from` replaced. Gives the files that were mended, and whether the
+/// replacement is still there.
+fn recover_with_replaced(from: &str, to: &str) -> (Vec<String>, bool) {
+    let dir = tempfile::tempdir().unwrap();
+    let mut writer = Writer::create(dir.path(), &layout()).unwrap();
+    let mut first = frame(0);
+    first.values[1] = vec![0.0, 2.5e-5, 1e16, 1.0, 1.0];
+    writer.record(&step(0), true, || first).unwrap();
+    let position = writer.position().unwrap();
+    let path = dir.path().join("frames/00000.csv");
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(text.contains(from), "{from} is not in {text}");
+    let replaced = text.replacen(from, to, 1);
+    fs::write(&path, &replaced).unwrap();
+    let (_, mended) = Writer::recover(dir.path(), &layout(), &position).unwrap();
+    (mended, fs::read_to_string(&path).unwrap() == replaced)
+}
+
+#[test]
+fn a_frame_whose_numbers_are_spelled_differently_is_sound() {
+    for (from, to) in [("0.000025", "2.5e-5"), ("1e16", "10000000000000000"), ("1.0,", "1,")] {
+        assert_eq!(recover_with_replaced(from, to), (vec![], true), "{to}");
+    }
+}
+
+#[test]
+fn a_frame_with_any_other_change_is_written_again() {
+    let changes = [
+        ("0.000025", "2.5000000000000005e-5"),
+        ("0.0,", "-0.0,"),
+        ("0.000025\n", "0.000025,"),
+        ("1e16\n", "1e16"),
+        ("1e16\n", "1e160"),
+        ("1e16\n", "1e16\n1,1,1\n"),
+        ("x,u", "x,v"),
+    ];
+    for (from, to) in changes {
+        assert_eq!(recover_with_replaced(from, to), (vec!["frames/00000.csv".to_owned()], false), "{to}");
+    }
+}
