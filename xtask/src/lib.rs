@@ -21,7 +21,7 @@ pub enum Task {
     Repro(repro::Arguments),
     /// Measure speed and memory against the baselines
     Bench(bench::Arguments),
-    /// Check that programs, plugins and stored runs of the release still work
+    /// Check that programs, plugins and stored runs of the releases still work
     Compat(compat::Arguments),
     /// Run what CI runs
     Ci,

@@ -1,10 +1,15 @@
-//! The public items of the release's crates are all still there, as cargo-semver-checks sees them.
+//! The public items of the releases' crates are all still there, as cargo-semver-checks sees them.
 
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 
-use super::program::Report;
+use super::Report;
+use super::list::RELEASES;
+use super::moves::{self, Comparison};
 use super::release::{self, Metadata};
 use crate::cargo::{self, cargo, root};
 
@@ -16,34 +21,51 @@ pub fn check(report: Report<'_>) -> Result<()> {
         cargo(&["semver-checks", "--version"]).output()?.status.success(),
         "this check needs cargo-semver-checks; install it with `cargo install --locked cargo-semver-checks`"
     );
-    let then = release::source("source")?;
-    let packages = Metadata::of(&then)?.packages;
-    let published: Vec<String> = packages
-        .into_iter()
-        .filter(|package| package.publish.is_none())
-        .map(|package| package.name)
-        .collect();
-    let baseline = describe(&then, &published, "api-then")?;
-    let current = describe(root(), &published, "api-today")?;
-    for name in &published {
-        let file = format!("{}.json", name.replace('-', "_"));
-        // Whatever the version numbers say, nothing may break.
-        let mut compare = cargo(&["semver-checks", "--quiet", "--release-type=minor"]);
-        compare.arg("--baseline-rustdoc").arg(baseline.join(&file));
-        compare.arg("--current-rustdoc").arg(current.join(&file));
-        report(&format!("the public items of {name}"), cargo::run(&mut compare));
+    let today = describe(root())?;
+    for release in &RELEASES {
+        for (name, then) in describe(&release.source("source")?)? {
+            match moves::comparisons(&name, then, &today) {
+                Ok(comparisons) => {
+                    comparisons.iter().for_each(|pair| report(release, &pair.subject, compare(pair)))
+                }
+                Err(error) => report(release, &format!("the public items of {name}"), Err(error)),
+            }
+        }
     }
     Ok(())
 }
 
-/// Has rustdoc describe some crates of a workspace, and returns the folder of the descriptions. Left to
-/// itself, cargo-semver-checks would build the dependencies anew for each crate.
-fn describe(workspace: &Path, packages: &[String], work_folder: &str) -> Result<PathBuf> {
-    let target = release::work_folder(work_folder)?;
-    let mut doc = cargo(&["doc", "--quiet", "--locked", "--lib", "--no-deps", "--target-dir"]);
-    doc.arg(&target).args(packages.iter().map(|name| format!("--package={name}")));
+fn compare(pair: &Comparison) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    // Whatever the version numbers say, nothing may break.
+    let mut compare = cargo(&["semver-checks", "--quiet", "--release-type=minor"]);
+    for (option, description) in [("baseline", &pair.then), ("current", &pair.today)] {
+        let path = folder.path().join(format!("{option}.json"));
+        fs::write(&path, description.to_string())?;
+        compare.arg(format!("--{option}-rustdoc")).arg(path);
+    }
+    cargo::run(&mut compare)
+}
+
+/// Has rustdoc describe the published crates of a workspace, by their names in Rust. Left to itself,
+/// cargo-semver-checks would build the dependencies anew for each crate.
+fn describe(workspace: &Path) -> Result<BTreeMap<String, Value>> {
+    let packages = Metadata::of(workspace)?.packages.into_iter();
+    let published =
+        BTreeSet::from_iter(packages.filter(|package| package.publish.is_none()).map(|package| package.name));
+    let mut doc = cargo(&["doc", "--quiet", "--locked", "--lib", "--no-deps"]);
+    doc.args(published.iter().map(|name| format!("--package={name}")));
     // Rustdoc's JSON is unstable, and the first variable allows it on a stable toolchain.
     doc.env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", RUSTDOC_FLAGS);
-    cargo::run(doc.current_dir(workspace))?;
-    Ok(target.join("doc"))
+    let target = release::shared_target("api-target", workspace, &[])?;
+    // Another workspace's descriptions have the same names.
+    cargo::run(cargo(&["clean", "--quiet", "--doc", "--target-dir"]).arg(&target))?;
+    cargo::run(doc.arg("--target-dir").arg(&target).current_dir(workspace))?;
+    let read = |package: &String| {
+        let name = package.replace('-', "_");
+        let path = target.join(format!("doc/{name}.json"));
+        let bytes = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        Ok((name, serde_json::from_slice(&bytes)?))
+    };
+    published.iter().map(read).collect()
 }

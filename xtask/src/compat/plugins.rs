@@ -1,4 +1,4 @@
-//! The release's plugins give the right answers in today's program: as libraries that are built with the
+//! The releases' plugins give the right answers in today's program: as libraries that are built with the
 //! crates and the header of then, and from the same source with today's.
 
 use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
@@ -8,54 +8,45 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::program::{Program, Report};
+use super::Report;
+use super::list::{Breach, Plugin, RELEASES, Release};
+use super::program::Program;
 use super::release;
 use crate::cargo::{self, cargo, root};
-
-/// An equation, and the release's error in the maximum norm on its default case.
-struct Known {
-    name: &'static str,
-    error: f64,
-}
-
-/// Between them they have one field and two, a flux with a gradient, and a `Factory` written by hand.
-const IN_RUST: [Known; 4] = [
-    Known { name: "rlw", error: 1.8e-4 },
-    Known { name: "sobolev", error: 2.2e-4 },
-    Known { name: "boussinesq", error: 7.7e-4 },
-    Known { name: "custom", error: 1.6e-4 },
-];
-
-const IN_C: Known = Known { name: "bbm", error: 1.8e-4 };
 
 /// A profile without optimisation, since building takes longer than these runs do.
 const QUICK_PROFILE: [&str; 3] =
     ["--profile=compat", "--config=profile.compat.inherits='release'", "--config=profile.compat.opt-level=0"];
 
-pub fn check(program: &Program, report: Report<'_>) -> Result<()> {
-    let then = release::source("source")?;
-    let libraries = build_in_rust(&then, &["--locked"]).context("the release's own plugins do not build")?;
-    for plugin in &IN_RUST {
-        report(&format!("{}, built then", plugin.name), solve_in_rust(program, plugin, &libraries));
+pub fn check(binary: &Path, report: Report<'_>) -> Result<()> {
+    let program = &Program::new(binary)?;
+    for release in &RELEASES {
+        let then = release.source("source")?;
+        let names = Vec::from_iter(release.rust_plugins.iter().map(|plugin| package(plugin.name)));
+        let libraries =
+            build_in_rust(&then, &names, &["--locked"]).context("the release's own plugins do not build")?;
+        solve_in_rust(program, release, &libraries, "built then", report);
+        solve_in_c(program, release, &then, "with the header of then", report)?;
     }
-    report("bbm.c, with the header of then", solve_in_c(program, &then, &then));
-
-    match build_in_rust(&with_todays_crates(&then)?, &[]) {
-        Ok(libraries) => {
-            for plugin in &IN_RUST {
-                let subject = format!("{}, built with today's crates", plugin.name);
-                report(&subject, solve_in_rust(program, plugin, &libraries));
-            }
+    // These come last, so that no release's crates displace today's between them.
+    for release in &RELEASES {
+        let workspace = with_todays_crates(release)?;
+        match build_in_rust(&workspace, &release::members(&workspace)?, &[]) {
+            Ok(libraries) => solve_in_rust(program, release, &libraries, "built with today's crates", report),
+            Err(error) => report(release, "the plugins' source, with today's crates", Err(error)),
         }
-        Err(error) => report("the plugins' source, with today's crates", Err(error)),
+        solve_in_c(program, release, root(), "with today's header", report)?;
     }
-    report("bbm.c, with today's header", solve_in_c(program, &then, root()));
     Ok(())
 }
 
+fn package(equation: &str) -> String {
+    format!("undular-{equation}")
+}
+
 /// A workspace of the release's plugins alone, whose dependencies are the crates of this checkout.
-fn with_todays_crates(then: &Path) -> Result<PathBuf> {
-    let workspace = release::source("plugins-today")?;
+fn with_todays_crates(release: &Release) -> Result<PathBuf> {
+    let (then, workspace) = (release.source("source")?, release.source("plugins-today")?);
     let mut manifest: toml::Table = fs::read_to_string(then.join("Cargo.toml"))?.parse()?;
     manifest.remove("profile");
     manifest["workspace"]["members"] = vec!["plugins/*"].into();
@@ -75,48 +66,69 @@ fn with_todays_crates(then: &Path) -> Result<PathBuf> {
     Ok(workspace)
 }
 
-/// Builds every plugin of a workspace, and returns the folder of their libraries.
-fn build_in_rust(workspace: &Path, options: &[&str]) -> Result<PathBuf> {
+/// Builds some plugins of a workspace, and returns the folder of their libraries. They last until the next build.
+fn build_in_rust(workspace: &Path, packages: &[String], options: &[&str]) -> Result<PathBuf> {
+    let target = release::shared_target("plugins-target", workspace, &QUICK_PROFILE)?;
     let mut build = cargo(&["build", "--quiet"]);
-    build.args(QUICK_PROFILE).args(options).current_dir(workspace);
-    for plugin in fs::read_dir(workspace.join("plugins"))? {
-        build.arg(format!("--package=undular-{}", plugin?.file_name().display()));
-    }
-    let target = workspace.join("target");
-    cargo::run(build.arg("--target-dir").arg(&target))?;
+    build.args(QUICK_PROFILE).args(options).args(packages.iter().map(|name| format!("--package={name}")));
+    cargo::run(build.arg("--target-dir").arg(&target).current_dir(workspace))?;
     Ok(target.join("compat"))
 }
 
-fn solve_in_rust(program: &Program, plugin: &Known, libraries: &Path) -> Result<()> {
-    let library = libraries.join(format!("{DLL_PREFIX}undular_{}.{DLL_EXTENSION}", plugin.name));
-    solve(program, plugin, &library)
+fn solve_in_rust(program: &Program, release: &Release, libraries: &Path, how: &str, report: Report<'_>) {
+    for plugin in release.rust_plugins {
+        let file = format!("{DLL_PREFIX}{}.{DLL_EXTENSION}", package(plugin.name).replace('-', "_"));
+        report(
+            release,
+            &format!("{}, {how}", plugin.name),
+            solve(program, release, plugin, &libraries.join(file)),
+        );
+    }
 }
 
-/// Compiles the C example of `then` with the header of the checkout `headers`.
-fn solve_in_c(program: &Program, then: &Path, headers: &Path) -> Result<()> {
-    let library = program.path(&format!("{}.{DLL_EXTENSION}", IN_C.name));
-    let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
-    cc.args(["-std=c99", "-shared", "-fPIC", "-I"]).arg(headers.join("crates/pde/include"));
-    cargo::run(cc.arg(then.join("docs/examples/bbm.c")).arg("-o").arg(&library))?;
-    solve(program, &IN_C, &library)
+/// Compiles the release's examples in C with the header of the checkout `headers`, and runs them.
+fn solve_in_c(
+    program: &Program,
+    release: &Release,
+    headers: &Path,
+    how: &str,
+    report: Report<'_>,
+) -> Result<()> {
+    let examples = release.source("source")?.join("docs/examples");
+    for (source, plugin) in release.c_plugins {
+        let library = program.path(&format!("{}.{DLL_EXTENSION}", plugin.name));
+        let mut cc = Command::new(std::env::var_os("CC").unwrap_or("cc".into()));
+        cc.args(["-std=c99", "-shared", "-fPIC", "-I"]).arg(headers.join("crates/pde/include"));
+        let compiled = cargo::run(cc.arg(examples.join(source)).arg("-o").arg(&library));
+        report(
+            release,
+            &format!("{source}, {how}"),
+            compiled.and_then(|()| solve(program, release, plugin, &library)),
+        );
+    }
+    Ok(())
 }
 
-/// Runs the default case that the library itself holds.
-fn solve(program: &Program, plugin: &Known, library: &Path) -> Result<()> {
+/// Runs the plugin's case with the library.
+fn solve(program: &Program, release: &Release, plugin: &Plugin, library: &Path) -> Result<()> {
     let name = plugin.name;
-    program.run(&[
-        "run",
-        "--pde",
-        name,
-        "--plugin",
-        &format!("{name}={}", library.display()),
-        "--force",
-        "--out",
-        name,
-    ])?;
+    let case = match plugin.case {
+        Some(file) => root().join(release.fixtures).join(file).display().to_string(),
+        None => format!("--pde={name}"),
+    };
+    let choice = format!("{name}={}", library.display());
+    let run = ["run", &case, "--plugin", &choice, "--force", "--out", name];
+    program.run(&run)?;
     // A linked equation of the same name would give the right answer too.
     let provenance = fs::read_to_string(program.path(name).join("provenance.json"))?;
     let provenance: serde_json::Value = serde_json::from_str(&provenance)?;
     ensure!(!provenance["plugin"].is_null(), "the run did not use the library");
-    program.check_answer(name, plugin.error)
+    program.check_answer(name, plugin.error)?;
+    if let Some(Breach { change, message }) = plugin.breach {
+        let refusal = program.run(&[&run[..], &["--set", change]].concat()).err();
+        let refusal =
+            refusal.with_context(|| format!("with {change} the run passes a limit, and goes on"))?;
+        ensure!(refusal.to_string().contains(message), "the limit is not named: {refusal}");
+    }
+    Ok(())
 }

@@ -12,9 +12,6 @@ use undular_io::results::{Status, Summary};
 /// which is some 50 times the release's error or more.
 const ERROR_ALLOWANCE: f64 = 3.0;
 
-/// Takes the outcome of one check.
-pub type Report<'a> = &'a mut dyn FnMut(&str, Result<()>);
-
 /// The program under test, with a scratch folder to work in.
 pub struct Program {
     binary: PathBuf,
@@ -32,8 +29,8 @@ impl Program {
         self.scratch.path().join(name)
     }
 
-    /// Runs it in the scratch folder. It must succeed.
-    pub fn run(&self, arguments: &[&str]) -> Result<()> {
+    /// Runs it in the scratch folder. It must succeed. Returns its notes and warnings.
+    pub fn run(&self, arguments: &[&str]) -> Result<String> {
         let mut command = Command::new(&self.binary);
         command.args(arguments).current_dir(self.scratch.path()).stdin(Stdio::null());
         let done = command.env_remove("UNDULAR_PLUGIN_PATH").output().context("cannot start undular")?;
@@ -45,12 +42,12 @@ impl Program {
             done.status,
             said.trim()
         );
-        Ok(())
+        Ok(said.into_owned())
     }
 
     /// Requires the run in a folder to be finished, and every field to be near its exact solution.
     /// `released_error` is the largest error in the maximum norm that the release ends with.
-    pub fn check_answer(&self, folder: &str, released_error: f64) -> Result<()> {
+    pub fn check_answer(&self, folder: &str, released_error: f64) -> Result<Summary> {
         let summary = Summary::read(&self.path(folder))?;
         ensure!(summary.status == Status::Ok, "{folder} has the status {:?}", summary.status);
         ensure!(!summary.fields.is_empty(), "{folder} reports no field");
@@ -61,6 +58,6 @@ impl Program {
                 "in {folder} the error of {name} is {error:.1e}, where the release had {released_error:.1e}"
             );
         }
-        Ok(())
+        Ok(summary)
     }
 }

@@ -1,53 +1,45 @@
-//! Folders that the release wrote open whole, can be drawn, and are finished with the right answer.
+//! Folders that the releases wrote open whole, can be drawn, and are finished with the right answer.
 //!
-//! They are kept in the repository, since building the release's program would take minutes.
+//! They are kept in the repository, since building a release's program would take minutes.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use undular_io::results::{Frame, Reader, Step, Summary};
+use undular_io::results::{Frame, Reader, Status, Step, Summary};
 
-use super::program::{Program, Report};
+use super::Report;
+use super::list::{RELEASES, Search, Stored};
+use super::program::Program;
 use crate::cargo::root;
 
-const FIXTURES: &str = "tests/fixtures/released";
-
-/// A result folder, and the error in the maximum norm with which the release itself finishes it.
-struct Stored {
-    folder: &'static str,
-    error: f64,
+pub fn check(binary: &Path, report: Report<'_>) -> Result<()> {
+    for release in &RELEASES {
+        let program = &Program::new(binary)?;
+        for (name, bytes) in files(&root().join(release.fixtures))? {
+            let copy = program.path("").join(name);
+            fs::create_dir_all(copy.parent().context("a file has a folder")?)?;
+            fs::write(copy, bytes)?;
+        }
+        for run in release.finished {
+            report(release, &format!("a finished run: {}", run.folder), finished(program, run));
+        }
+        for run in release.interrupted {
+            report(release, &format!("an interrupted run: {}", run.folder), interrupted(program, run));
+        }
+        for run in release.searches {
+            report(release, &format!("an interrupted search: {}", run.folder), search(program, run));
+        }
+        report(release, "an interrupted sweep", sweep(program, &release.sweep));
+    }
+    Ok(())
 }
 
-const FINISHED: Stored = Stored { folder: "finished", error: 1.9e-4 };
-
-const INTERRUPTED: [Stored; 5] = [
-    Stored { folder: "two-field", error: 1.7e-4 },
-    Stored { folder: "conservative", error: 6.4e-5 },
-    Stored { folder: "explicit-fixed", error: 1.5e-3 },
-    Stored { folder: "plane", error: 7.5e-3 },
-    Stored { folder: "input-files", error: 2.0e-4 },
-];
-
-/// One is finished, one is interrupted, and one was never begun.
-const SWEEP_POINTS: [Stored; 3] = [
-    Stored { folder: "sweep/points/000001", error: 1.9e-4 },
-    Stored { folder: "sweep/points/000002", error: 1.7e-4 },
-    Stored { folder: "sweep/points/000003", error: 1.8e-4 },
-];
-
-pub fn check(program: &Program, report: Report<'_>) -> Result<()> {
-    for (name, bytes) in files(&root().join(FIXTURES))? {
-        let copy = program.path("").join(name);
-        fs::create_dir_all(copy.parent().context("a file has a folder")?)?;
-        fs::write(copy, bytes)?;
-    }
-    report("a finished run", finished(program, &FINISHED));
-    for run in &INTERRUPTED {
-        report(&format!("an interrupted run: {}", run.folder), interrupted(program, run));
-    }
-    report("an interrupted sweep", sweep(program));
+/// Finishes the work in a folder. All that is stored is sound, so no damage may be reported.
+fn resume(program: &Program, folder: &str) -> Result<()> {
+    let said = program.run(&["resume", folder])?;
+    ensure!(!said.contains("damaged"), "resume finds damage where there is none: {}", said.trim());
     Ok(())
 }
 
@@ -55,7 +47,7 @@ fn finished(program: &Program, run: &Stored) -> Result<()> {
     let before = files(&program.path(run.folder))?;
     open(&program.path(run.folder))?;
     plot(program, run.folder)?;
-    program.run(&["resume", run.folder])?;
+    resume(program, run.folder)?;
     ensure_unchanged(&before, &program.path(run.folder))?;
     program.check_answer(run.folder, run.error)?;
     repeat(program, run)
@@ -64,26 +56,40 @@ fn finished(program: &Program, run: &Stored) -> Result<()> {
 fn interrupted(program: &Program, run: &Stored) -> Result<()> {
     let before = open(&program.path(run.folder))?;
     plot(program, run.folder)?;
-    program.run(&["resume", run.folder])?;
+    resume(program, run.folder)?;
     ensure_continued(&before, &program.path(run.folder))?;
-    program.check_answer(run.folder, run.error)?;
+    let summary = program.check_answer(run.folder, run.error)?;
+    ensure!(summary.estimated_error.is_some(), "it ends with no estimate of its error");
     repeat(program, run)
 }
 
-fn sweep(program: &Program) -> Result<()> {
-    let [finished, interrupted, _] = SWEEP_POINTS.map(|point| program.path(point.folder));
+/// Today's search may end on other settings than the release's, so it is held to its accuracy alone.
+fn search(program: &Program, search: &Search) -> Result<()> {
+    let &Search { folder, accuracy, norm } = search;
+    resume(program, folder)?;
+    let summary = Summary::read(&program.path(folder))?;
+    ensure!(summary.status == Status::Ok, "it has the status {:?}", summary.status);
+    let errors = summary.fields.values().next().and_then(|field| field.error);
+    let error = errors.context("it reports no error")?.l2 / norm;
+    ensure!(error <= accuracy, "its relative error is {error:.1e}, where {accuracy:e} was asked for");
+    open(&program.path(folder))?;
+    plot(program, folder)
+}
+
+fn sweep(program: &Program, points: &[Stored; 3]) -> Result<()> {
+    let [finished, interrupted, _] = points.each_ref().map(|point| program.path(point.folder));
     let finished_before = files(&finished)?;
     let interrupted_before = open(&interrupted)?;
-    program.run(&["resume", "sweep"])?;
+    resume(program, "sweep")?;
     ensure_unchanged(&finished_before, &finished)?;
     ensure_continued(&interrupted_before, &interrupted)?;
-    for point in &SWEEP_POINTS {
+    for point in points {
         program.check_answer(point.folder, point.error)?;
         plot(program, point.folder)?;
     }
     let table = fs::read_to_string(program.path("sweep/sweep.csv"))?;
     let done = table.lines().filter(|row| row.split(',').any(|cell| cell == "ok")).count();
-    ensure!(done == SWEEP_POINTS.len(), "sweep.csv has {done} finished points");
+    ensure!(done == points.len(), "sweep.csv has {done} finished points");
     Ok(())
 }
 
@@ -91,7 +97,7 @@ fn sweep(program: &Program) -> Result<()> {
 fn repeat(program: &Program, run: &Stored) -> Result<()> {
     let again = format!("{}-again", run.folder);
     program.run(&["run", &format!("{}/case.toml", run.folder), "--out", &again])?;
-    program.check_answer(&again, run.error)
+    program.check_answer(&again, run.error).map(drop)
 }
 
 fn plot(program: &Program, folder: &str) -> Result<()> {
@@ -107,6 +113,9 @@ fn plot(program: &Program, folder: &str) -> Result<()> {
 struct Contents {
     states: Vec<Frame>,
     history: Vec<Step>,
+    /// The files in `frames/`, but for those of the last output time.
+    frames: BTreeMap<PathBuf, Vec<u8>>,
+    envelope: Option<Frame>,
     /// The time at which the run is to end.
     end: f64,
 }
@@ -127,15 +136,19 @@ fn open(folder: &Path) -> Result<Contents> {
     let last = states.last().context("no state is stored")?;
     ensure!(last.time == summary.time, "the last state is of t = {}, not {}", last.time, summary.time);
 
-    // The file has a header, the one field in its last column, and its own order of the nodes.
+    // The file has a header, the fields after the position, and its own order of the nodes.
     let text = fs::read_to_string(folder.join("solution.csv"))?;
-    let cells = text.lines().skip(1).filter_map(|row| row.rsplit(',').next());
+    let cells = text.lines().skip(1).flat_map(|row| row.split(',').skip(last.dim));
     let mut written = cells.map(str::parse).collect::<Result<Vec<f64>, _>>()?;
     let mut read = last.values.concat();
     written.sort_by(f64::total_cmp);
     read.sort_by(f64::total_cmp);
     ensure!(read == written, "the last state differs from solution.csv");
-    Ok(Contents { states, history, end: reader.layout().end })
+
+    let mut frames = files(&folder.join("frames"))?;
+    let latest = frames.keys().next_back().context("no frame is stored")?.with_extension("");
+    frames.retain(|name, _| name.with_extension("") != latest);
+    Ok(Contents { states, history, frames, envelope: reader.envelope()?, end: reader.layout().end })
 }
 
 /// Requires a run to have reached its end with its past kept.
@@ -146,13 +159,24 @@ fn ensure_continued(before: &Contents, folder: &Path) -> Result<()> {
     // The last state may have been stored only because the run stopped there.
     let lasting = &before.states[..before.states.len() - 1];
     ensure!(after.states.starts_with(lasting), "the stored states have changed");
+    ensure_unchanged(&before.frames, &folder.join("frames"))?;
+    let Some(envelope) = &before.envelope else { return Ok(()) };
+    ensure_widened(envelope, &after.envelope.context("the envelope is lost")?)
+}
+
+/// Requires an envelope to hold an earlier one. They can be compared node by node only on a fixed mesh.
+fn ensure_widened(before: &Frame, after: &Frame) -> Result<()> {
+    let [highest, lowest] = [0, 1].map(|column| before.values[column].iter().zip(&after.values[column]));
+    let holds =
+        highest.into_iter().all(|(old, new)| new >= old) && lowest.into_iter().all(|(old, new)| new <= old);
+    ensure!(holds || before.points != after.points, "the envelope has lost the time before the break");
     Ok(())
 }
 
 fn ensure_unchanged(before: &BTreeMap<PathBuf, Vec<u8>>, folder: &Path) -> Result<()> {
     let after = files(folder)?;
     for (name, bytes) in before {
-        ensure!(after.get(name) == Some(bytes), "{} of a finished run has changed", name.display());
+        ensure!(after.get(name) == Some(bytes), "the stored file {} has changed", name.display());
     }
     Ok(())
 }
