@@ -1,6 +1,6 @@
 //! Finding and mending damage in the results of a run that has ended.
 //!
-//! A short run is not synced to the disk, and neither were the runs of release 0.1.0, so a power cut can
+//! A short run is not synced to the disk, and neither were the runs of the first release, so a power cut can
 //! leave their summary beside files that are empty or cut short. A file that is missing is taken to have
 //! been removed on purpose: the summary gets its name last, and file systems keep that order.
 

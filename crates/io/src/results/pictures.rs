@@ -75,7 +75,7 @@ pub(super) fn clear(run: &Path) -> Result<(), FileError> {
     if folder::is_result_folder(run) { Pictures::of_run(run)?.ledger.clear() } else { Ok(()) }
 }
 
-/// Release 0.1.0 kept no record. Its pictures are known by their names, and by how it began each format.
+/// The first release kept no record. Its pictures are known by their names, and by how it began each format.
 fn is_of_first_release(name: &str, path: &Path) -> bool {
     const STEMS: [&str; 8] =
         ["profiles", "trajectories", "field", "mesh", "invariants", "steps", "probes", "animation"];
