@@ -117,6 +117,7 @@ fn exporting_only<'a>(
         let mut import = item(description, root).clone();
         import["id"] = id.into();
         import["name"] = Value::Null;
+        import["visibility"] = "public".into();
         import["inner"] =
             json!({ "use": { "source": alias, "name": alias, "id": target, "is_glob": false } });
         result["index"][id.to_string()] = import;
