@@ -3,7 +3,7 @@
 use crate::Space;
 use crate::geometry::{Geometry, Simplices};
 use multiversion::multiversion;
-use rayon::prelude::*;
+use undular_linalg::internal::{Chunks, share};
 use undular_mesh::Mesh;
 use undular_pde::{LANES, Lanes};
 
@@ -144,17 +144,13 @@ pub fn for_each_batch<const D: usize, S: Send, T: Send, E: Send>(
     workers: &mut [S],
     out: &mut [T],
     stride: usize,
-    kernel: impl Fn(&Batch<D>, &mut S, &mut [T]) -> Result<(), E> + Sync,
+    kernel: &(dyn Fn(&Batch<D>, &mut S, &mut [T]) -> Result<(), E> + Sync),
 ) -> Result<(), E> {
-    let run = |batches: &[Batch<D>], out: &mut [T], scratch: &mut S| {
-        batches.iter().zip(out.chunks_mut(stride)).try_for_each(|(batch, out)| kernel(batch, scratch, out))
-    };
-    if workers.len() == 1 || batches.len() < FEWEST_WAKING_BATCHES && rayon::current_thread_index().is_none()
-    {
-        return run(batches, out, &mut workers[0]);
-    }
-    let share = batches.len().div_ceil(workers.len());
-    let tasks = batches.par_chunks(share).zip(out.par_chunks_mut(share * stride)).zip(workers);
-    // `reduce` keeps the order, so the error is the first batch's whichever thread fails first.
-    tasks.map(|((batches, out), scratch)| run(batches, out, scratch)).reduce(|| Ok(()), Result::and)
+    let is_small = batches.len() < FEWEST_WAKING_BATCHES && rayon::current_thread_index().is_none();
+    let per_task = batches.len().div_ceil(if is_small { 1 } else { workers.len() }).max(1);
+    let parts = (Chunks(out, per_task * stride), Chunks(workers, 1));
+    share(0..batches.len().div_ceil(per_task), parts, &|task, (out, scratch)| {
+        let mut own = batches[task * per_task..].iter().zip(out.0.chunks_mut(stride));
+        own.try_for_each(|(batch, out)| kernel(batch, &mut scratch.0[0], out))
+    })
 }

@@ -76,7 +76,7 @@ pub fn projection_load<const D: usize>(
     let mut workers = workers(batches.len(), cost, || projection.scratch(nodes));
 
     let mut rows = zeros(batches.len() * nodes);
-    for_each_batch(&batches, &mut workers, &mut rows, nodes, |batch, scratch, rows| {
+    for_each_batch(&batches, &mut workers, &mut rows, nodes, &|batch, scratch, rows| {
         integrate(&projection, batch, scratch, rows)
     })?;
     let mut load = vec![0.0; values.len()];

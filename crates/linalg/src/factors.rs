@@ -200,6 +200,15 @@ impl<T: Scalar, K: Kept> Condensed<T, K> {
 impl<T: Scalar> Factors<T> {
     /// Factors `Σ weight · matrix` over one or more terms, each laid out as [`Pattern`] describes.
     pub fn factor(&mut self, terms: &[(T, &[f64])]) -> Result<(), Singular> {
+        T::factor(self, terms)
+    }
+
+    /// Replaces a right-hand side by the solution, or by NaN if an iteration does not find it.
+    pub fn solve(&mut self, x: &mut [T]) {
+        T::solve(self, x);
+    }
+
+    pub(crate) fn factor_as_planned(&mut self, terms: &[(T, &[f64])]) -> Result<(), Singular> {
         match &mut self.0 {
             Storage::Band(band, factors) => band.factor(factors, terms),
             Storage::Tree(tree, factors) => tree.factor(factors, terms),
@@ -212,8 +221,7 @@ impl<T: Scalar> Factors<T> {
         }
     }
 
-    /// Replaces a right-hand side by the solution, or by NaN if an iteration does not find it.
-    pub fn solve(&mut self, x: &mut [T]) {
+    pub(crate) fn solve_as_planned(&mut self, x: &mut [T]) {
         match &mut self.0 {
             Storage::Band(band, factors) => band.solve(factors, x),
             Storage::Tree(tree, factors) => tree.solve(factors, x),

@@ -16,9 +16,16 @@ mod ordering;
 mod pattern;
 mod scalar;
 mod stacked;
+mod threads;
 
 pub use factors::{Factors, Reuse, Singular, Symbolic, Symmetry};
 pub use num_complex::Complex64;
 pub use ordering::Ordering;
 pub use pattern::Pattern;
 pub use scalar::Scalar;
+
+/// For undular's own crates. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::threads::{Chunks, Parts, join, share};
+}

@@ -1,5 +1,6 @@
 //! Real and complex numbers behind one name.
 
+use crate::{Factors, Singular};
 use num_complex::Complex64;
 use std::ops::{AddAssign, Mul, Neg, SubAssign};
 
@@ -33,10 +34,38 @@ pub trait Scalar:
         let [re, im] = self.parts();
         if Self::PARTS == 1 { re.abs() } else { re.abs() + im.abs() }
     }
+
+    #[doc(hidden)]
+    fn factor(factors: &mut Factors<Self>, terms: &[(Self, &[f64])]) -> Result<(), Singular> {
+        factors.factor_as_planned(terms)
+    }
+
+    #[doc(hidden)]
+    fn solve(factors: &mut Factors<Self>, x: &mut [Self]) {
+        factors.solve_as_planned(x);
+    }
+}
+
+/// The default methods once more. Being no longer generic, they have the solvers compiled here, and not in every crate that
+/// uses them.
+macro_rules! compiled_here {
+    () => {
+        #[inline(never)]
+        fn factor(factors: &mut Factors<Self>, terms: &[(Self, &[f64])]) -> Result<(), Singular> {
+            factors.factor_as_planned(terms)
+        }
+
+        #[inline(never)]
+        fn solve(factors: &mut Factors<Self>, x: &mut [Self]) {
+            factors.solve_as_planned(x);
+        }
+    };
 }
 
 impl Scalar for f64 {
     const PARTS: usize = 1;
+
+    compiled_here!();
 
     #[inline(always)]
     fn parts(self) -> [f64; 2] {
@@ -56,6 +85,8 @@ impl Scalar for f64 {
 
 impl Scalar for Complex64 {
     const PARTS: usize = 2;
+
+    compiled_here!();
 
     #[inline(always)]
     fn parts(self) -> [f64; 2] {
@@ -80,6 +111,15 @@ macro_rules! has_fma {
     };
 }
 pub(crate) use has_fma;
+
+/// Whether it is the fallback for an x86-64 processor without AVX2. That version is the largest and is seldom run, so it
+/// gets no copies for special sizes.
+macro_rules! is_fallback {
+    () => {
+        multiversion::target::target_cfg_f!(all(target_arch = "x86_64", not(target_feature = "avx2")))
+    };
+}
+pub(crate) use is_fallback;
 
 /// Whether it has vectors of eight numbers.
 macro_rules! is_wide {

@@ -1,8 +1,9 @@
 //! Derivatives at the vertices, from least-squares fits on their neighbourhoods.
 
 use crate::fit::{self, MOST_TERMS, Row};
-use rayon::prelude::*;
 use std::array::from_fn;
+use std::convert::Infallible;
+use undular_linalg::internal::{Chunks, share};
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, apply, difference, outer, product, shifted, transpose};
 
@@ -124,15 +125,17 @@ fn per_vertex<const D: usize>(
     mesh: &Mesh<D>,
     f: impl Fn(usize, &mut Vec<[f64; D]>) -> Matrix<D> + Sync,
 ) -> Vec<Matrix<D>> {
-    let all = 0..mesh.vertices().len();
-    if all.len() < 2 * VERTICES_PER_TASK {
+    let count = mesh.vertices().len();
+    let per_task = if count < 2 * VERTICES_PER_TASK { count } else { VERTICES_PER_TASK / 2 };
+    let mut matrices = vec![[[0.0; D]; D]; count];
+    let Ok(()) = share(0..count.div_ceil(per_task), Chunks(&mut matrices, per_task), &|task, matrices| {
         let mut offsets = Vec::new();
-        return all.map(|vertex| f(vertex, &mut offsets)).collect();
-    }
-    all.into_par_iter()
-        .with_min_len(VERTICES_PER_TASK / 2)
-        .map_init(Vec::new, |offsets, vertex| f(vertex, offsets))
-        .collect()
+        for (vertex, matrix) in (task * per_task..).zip(matrices.0) {
+            *matrix = f(vertex, &mut offsets);
+        }
+        Ok::<_, Infallible>(())
+    });
+    matrices
 }
 
 /// `H` of the best fit `u(x) − u(vertex) ≈ g·z + ½ zᵀ H z` on a patch, where `z` is the whitened offset.

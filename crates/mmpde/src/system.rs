@@ -1,6 +1,7 @@
 //! Symmetric linear systems for a vector at each vertex, within the vertices' freedom.
 
-use rayon::prelude::*;
+use std::convert::Infallible;
+use undular_linalg::internal::{Chunks, share};
 use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{Matrix, add_scaled, identity, product, trace};
@@ -53,19 +54,16 @@ impl<const D: usize> VertexSystem<D> {
         of_element: impl Fn(usize) -> C + Sync,
     ) -> Vec<[f64; D]> {
         let area = Self::BLOCK * Self::BLOCK;
-        let assemble = |(element, (block, loads)): (usize, (&mut [f64], &mut [[f64; D]]))| {
-            Self::constrain(mesh, mesh.element(element), &of_element(element), block, loads);
-        };
-        if mesh.element_count() < 2 * ELEMENTS_PER_TASK {
-            self.blocks
-                .chunks_exact_mut(area)
-                .zip(self.loads.chunks_exact_mut(D + 1))
-                .enumerate()
-                .for_each(assemble);
-        } else {
-            let elements = self.blocks.par_chunks_exact_mut(area).zip(self.loads.par_chunks_exact_mut(D + 1));
-            elements.enumerate().with_min_len(ELEMENTS_PER_TASK / 2).for_each(assemble);
-        }
+        let count = mesh.element_count();
+        let per_task = if count < 2 * ELEMENTS_PER_TASK { count } else { ELEMENTS_PER_TASK / 2 };
+        let parts = (Chunks(&mut self.blocks, per_task * area), Chunks(&mut self.loads, per_task * (D + 1)));
+        let Ok(()) = share(0..count.div_ceil(per_task), parts, &|task, (blocks, loads)| {
+            let of_elements = blocks.0.chunks_exact_mut(area).zip(loads.0.chunks_exact_mut(D + 1));
+            for (element, (block, loads)) in (task * per_task..).zip(of_elements) {
+                Self::constrain(mesh, mesh.element(element), &of_element(element), block, loads);
+            }
+            Ok::<_, Infallible>(())
+        });
         let mut x = vec![[0.0; D]; mesh.vertices().len()];
         if self.factors.factor(&[(1.0, &self.blocks)]).is_err() {
             return x;

@@ -20,6 +20,7 @@
 mod linear;
 mod model;
 mod sides;
+mod sized;
 mod terms;
 
 pub use linear::Linear;
@@ -32,6 +33,7 @@ use crate::table::ANY;
 use crate::{FemError, Inertia, Scheme};
 use linear::Unknowns;
 use multiversion::multiversion;
+use sized::{Routines, is_fallback};
 use std::ops::Range;
 use std::sync::Arc;
 use undular_pde::{LANES, Lanes};
@@ -41,6 +43,7 @@ pub struct Kernel<const D: usize> {
     pub model: Arc<Model>,
     pub linear: Option<Linear<D>>,
     pub terms: Terms<D>,
+    routines: &'static Routines<D>,
 }
 
 /// One task's working memory, so that kernels allocate nothing.
@@ -73,6 +76,10 @@ pub struct InertiaBlock {
 }
 
 impl<const D: usize> Kernel<D> {
+    pub fn new(model: &Arc<Model>, linear: Option<Linear<D>>, terms: Terms<D>) -> Self {
+        Self { model: Arc::clone(model), linear, terms, routines: Routines::for_nodes(model.nodes) }
+    }
+
     pub fn scratch(&self) -> Scratch {
         let model = &*self.model;
         Scratch {
@@ -87,19 +94,6 @@ impl<const D: usize> Kernel<D> {
     }
 }
 
-/// Calls a function of `D` and `N`. The loops over a small element's nodes are so short that they take twice as long
-/// unless their length is a constant.
-macro_rules! with_known_nodes {
-    ($nodes:expr, $function:ident $arguments:tt) => {
-        match $nodes {
-            2 if const { D == 1 } => $function::<D, 2> $arguments,
-            3 if const { D <= 2 } => $function::<D, 3> $arguments,
-            4 if const { D == 1 } => $function::<D, 4> $arguments,
-            _ => $function::<D, ANY> $arguments,
-        }
-    };
-}
-
 /// The batch's rows of `R = linear part + terms`.
 pub fn residual<const D: usize>(
     kernel: &Kernel<D>,
@@ -108,7 +102,7 @@ pub fn residual<const D: usize>(
     scratch: &mut Scratch,
     rows: &mut [Lanes],
 ) -> Result<(), FemError> {
-    with_known_nodes!(kernel.model.nodes, sized_residual(kernel, arguments, batch, scratch, rows))
+    (kernel.routines.residual)(kernel, arguments, batch, scratch, rows)
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
@@ -119,6 +113,9 @@ fn sized_residual<const D: usize, const N: usize>(
     scratch: &mut Scratch,
     rows: &mut [Lanes],
 ) -> Result<(), FemError> {
+    if const { N != ANY && is_fallback!() } {
+        return sized_residual::<D, ANY>(kernel, arguments, batch, scratch, rows);
+    }
     let model = &*kernel.model;
     let moment = arguments.moment;
     let geometry = batch.geometry(moment.elapsed);
@@ -156,13 +153,10 @@ pub fn add_jacobian<const D: usize>(
     scratch: &mut Scratch,
     blocks: &mut [f64],
 ) -> Result<(), FemError> {
-    with_known_nodes!(
-        kernel.model.nodes,
-        add_sized_jacobian(kernel, moment, y, within, batch, scratch, blocks)
-    )
+    (kernel.routines.add_jacobian)(kernel, moment, y, within, batch, scratch, blocks)
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn add_sized_jacobian<const D: usize, const N: usize>(
     kernel: &Kernel<D>,
     moment: Moment,
@@ -172,6 +166,9 @@ fn add_sized_jacobian<const D: usize, const N: usize>(
     scratch: &mut Scratch,
     blocks: &mut [f64],
 ) -> Result<(), FemError> {
+    if const { N != ANY && is_fallback!() } {
+        return add_sized_jacobian::<D, ANY>(kernel, moment, y, within, batch, scratch, blocks);
+    }
     let model = &*kernel.model;
     let geometry = batch.geometry(moment.elapsed);
     let unknowns = &mut scratch.unknowns;
@@ -219,7 +216,7 @@ pub fn inertia<const D: usize>(
     scratch: &mut Scratch,
     blocks: &mut [f64],
 ) -> Result<(), FemError> {
-    with_known_nodes!(kernel.model.nodes, sized_inertia(kernel, elapsed, target, batch, scratch, blocks))
+    (kernel.routines.inertia)(kernel, elapsed, target, batch, scratch, blocks)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
@@ -231,6 +228,9 @@ fn sized_inertia<const D: usize, const N: usize>(
     scratch: &mut Scratch,
     blocks: &mut [f64],
 ) -> Result<(), FemError> {
+    if const { N != ANY && is_fallback!() } {
+        return sized_inertia::<D, ANY>(kernel, elapsed, target, batch, scratch, blocks);
+    }
     let Some(linear) = &kernel.linear else { return Ok(()) };
     let model = &*kernel.model;
     let geometry = batch.geometry(elapsed);

@@ -96,7 +96,7 @@ impl<const D: usize> Meter<D> {
     ) -> Result<PerElement<'_, D>, E> {
         let Self { integrator, batches, workers } = self;
         let mut values = zeros(batches.len() * quantities);
-        for_each_batch(batches, workers, &mut values, quantities, |batch, scratch, out| {
+        for_each_batch(batches, workers, &mut values, quantities, &|batch, scratch, out| {
             kernel(integrator, batch, scratch, out)
         })?;
         Ok(PerElement { batches, quantities, values })

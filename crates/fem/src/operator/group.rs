@@ -25,11 +25,8 @@ impl<const D: usize> Group<D> {
         let element = &map.space.element;
         let rule = Rule::volume(quadrature_degree(&model.equation.signature().structure, element.degree));
         let points = rule.points.len();
-        let kernel = Kernel {
-            model: Arc::clone(model),
-            linear: Some(Linear::new(model, element, &rule, mesh.simplex(0).centroid())?),
-            terms: Terms::new(model, element, rule, Region::Elements),
-        };
+        let linear = Linear::new(model, element, &rule, mesh.simplex(0).centroid())?;
+        let kernel = Kernel::new(model, Some(linear), Terms::new(model, element, rule, Region::Elements));
         let elements: Vec<usize> = (0..mesh.element_count()).collect();
         Ok(Self::new(kernel, points, &elements, map))
     }
@@ -59,7 +56,7 @@ impl<const D: usize> Group<D> {
             let rule = Rule::facet(corner, degree);
             let points = rule.points.len();
             let terms = Terms::new(model, element, rule, Region::Facets { corner, label });
-            let kernel = Kernel { model: Arc::clone(model), linear: None, terms };
+            let kernel = Kernel::new(model, None, terms);
             groups.push(Self::new(kernel, points, &elements, map));
         }
         groups
@@ -79,7 +76,7 @@ impl<const D: usize> Group<D> {
         compute: impl Fn(&Kernel<D>, &Batch<D>, &mut Scratch, &mut [Lanes]) -> Result<(), FemError> + Sync,
     ) -> Result<(), FemError> {
         let Self { kernel, batches, workers, rows } = self;
-        for_each_batch(batches, workers, rows, kernel.model.block_size, |batch, scratch, rows| {
+        for_each_batch(batches, workers, rows, kernel.model.block_size, &|batch, scratch, rows| {
             compute(kernel, batch, scratch, rows)
         })
     }
@@ -96,7 +93,7 @@ impl<const D: usize> Group<D> {
         compute: impl Fn(&Kernel<D>, &Batch<D>, &mut Scratch, &mut [f64]) -> Result<(), FemError> + Sync,
     ) -> Result<(), FemError> {
         let Self { kernel, batches, workers, .. } = self;
-        for_each_batch(batches, workers, blocks, LANES * block_size.pow(2), |batch, scratch, blocks| {
+        for_each_batch(batches, workers, blocks, LANES * block_size.pow(2), &|batch, scratch, blocks| {
             compute(kernel, batch, scratch, blocks)
         })
     }

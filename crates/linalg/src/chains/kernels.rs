@@ -2,7 +2,7 @@
 
 use super::{ChainFactors, Chains, Link};
 use crate::numbers::{Kept, Numbers, Row, WIDTH};
-use crate::scalar::{NEGLIGIBLE_FILL, has_fma};
+use crate::scalar::{NEGLIGIBLE_FILL, has_fma, is_fallback};
 use crate::stacked::{add_blocks, gather, scatter};
 use crate::{Pattern, Scalar, Singular};
 use multiversion::multiversion;
@@ -15,7 +15,7 @@ macro_rules! with_link {
     };
     ($link:expr, $constant:ident, $body:expr, $(($joint:literal, $inside:literal))*) => {
         match $link {
-            $(Link { joint: $joint, inside: $inside } => {
+            $(Link { joint: $joint, inside: $inside } if const { !is_fallback!() } => {
                 let $constant = Link { joint: $joint, inside: $inside };
                 $body
             })*
@@ -78,7 +78,8 @@ fn eliminate<T: Scalar, const FUSES: bool>(
                     .for_each(|row| own.omit(row));
             }
         }
-        shape.eliminate::<T, Row, FUSES>(matrix, kept)?;
+        shape.invert::<T, FUSES>(matrix)?;
+        shape.keep::<T, Row>(matrix, kept);
         if has_absent {
             clear_absent::<T>(pivots, shape.size(), kept);
         }

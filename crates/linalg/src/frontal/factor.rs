@@ -26,7 +26,7 @@ pub(super) fn factor<T: Scalar, S: Stored>(
             panels = rest;
             if front.parallel {
                 let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.matrix_scratch);
-                let (one, other) = rayon::join(
+                let (one, other) = crate::threads::join(
                     || factor(tree, first, terms, first_panels, first_scratch),
                     || factor(tree, second, terms, second_panels, second_scratch),
                 );
@@ -107,7 +107,7 @@ fn eliminate<T: Scalar, S: Stored>(
         }
         lower.fill(zero);
         let product = Product { a: upper, rows, depth: width, b: inverse, b_steps: [1, padded(width)] };
-        product.subtract_from::<{ has_fma!() }>(lower, rows, width, false);
+        subtract(&product, lower, rows, width, false);
         if !symmetric {
             for j in 0..below {
                 for (k, &entry) in rest[j * size + first..][..width].iter().enumerate() {
@@ -120,9 +120,15 @@ fn eliminate<T: Scalar, S: Stored>(
         keep(lower, &mut panels[parts::<T>(panel.lower)]);
         keep(upper, &mut panels[parts::<T>(panel.upper)]);
         let schur = Product { a: lower, rows, depth: width, b: upper, b_steps: [rows, 1] };
-        schur.subtract_from::<{ has_fma!() }>(&mut rest[first + width..], size, below, symmetric);
+        subtract(&schur, &mut rest[first + width..], size, below, symmetric);
     }
     Ok(())
+}
+
+/// [`Product::subtract_from`]. As a function of its own it is compiled only once.
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn subtract<T: Scalar>(product: &Product<'_, T>, c: &mut [T], stride: usize, columns: usize, lower: bool) {
+    product.subtract_from::<{ has_fma!() }>(c, stride, columns, lower);
 }
 
 #[inline(always)]

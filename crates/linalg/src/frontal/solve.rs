@@ -30,7 +30,7 @@ pub(super) fn forward<T: Scalar, S: Stored>(
         };
         if front.shares_solves() {
             let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.vector_scratch);
-            rayon::join(
+            crate::threads::join(
                 || forward(first, symmetry, panels, first_x, first_scratch),
                 || forward(second, symmetry, second_panels, second_x, second_scratch),
             );
@@ -72,7 +72,7 @@ pub(super) fn backward<T: Scalar, S: Stored>(
     let second_panels = &panels[first.needs.factors * T::PARTS..];
     if front.shares_solves() {
         let (first_scratch, second_scratch) = scratch.split_at_mut(first.needs.vector_scratch);
-        rayon::join(
+        crate::threads::join(
             || backward(first, symmetry, panels, first_x, vector, first_scratch),
             || backward(second, symmetry, second_panels, second_x, vector, second_scratch),
         );

@@ -37,9 +37,7 @@ pub(super) fn condense<T: Scalar, K: Kept>(
             let starts: [usize; WIDTH] = from_fn(|lane| interiors.start(first + batch, lane, index));
             of_block.fill(Row::zero());
             let target = if own.inner > 0 { &mut *of_block } else { &mut *matrix };
-            for &(weight, blocks) in terms {
-                add_blocks(weight, from_fn(|lane| &blocks[starts[lane]..]), &member.targets, target);
-            }
+            add_terms(terms, starts, &member.targets, target);
             if own.inner > 0 {
                 let kept = &mut kept[index * own.kept() * T::PARTS..];
                 eliminate_step::<T, K>(own, of_block, kept)?;
@@ -51,7 +49,7 @@ pub(super) fn condense<T: Scalar, K: Kept>(
         }
         eliminate_step::<T, K>(joint, matrix, &mut kept[patch.own_kept() * T::PARTS..])?;
         let done = batch * WIDTH * joint.shared.pow(2);
-        joint.write_skeleton::<T>(matrix, skeleton.each_mut().map(|part| &mut part[done..]));
+        write_skeleton::<T>(joint, matrix, skeleton.each_mut().map(|part| &mut part[done..]));
     }
     Ok(())
 }
@@ -114,7 +112,25 @@ pub(super) fn backward<T: Scalar, K: Kept>(batches: Batches<'_, K>, x: &[T], scr
     }
 }
 
-// Each kind of step is used for blocks and for patches. As a function of its own it is compiled only once.
+// Each of these is used for blocks and for patches, or for every way of keeping the factors. As a function of its own it is
+// compiled only once.
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_terms<T: Scalar>(terms: &[(T, &[f64])], starts: [usize; WIDTH], targets: &[u32], matrix: &mut [Row]) {
+    for &(weight, blocks) in terms {
+        add_blocks(weight, from_fn(|lane| &blocks[starts[lane]..]), targets, matrix);
+    }
+}
+
+#[inline(never)]
+fn write_skeleton<T: Scalar>(shape: Shape, matrix: &[Row], skeleton: [&mut [f64]; 2]) {
+    shape.write_skeleton::<T>(matrix, skeleton);
+}
+
+#[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+fn invert_step<T: Scalar>(shape: Shape, matrix: &mut [Row]) -> Result<(), Singular> {
+    shape.invert::<T, { has_fma!() }>(matrix)
+}
 
 #[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
 fn eliminate_step<T: Scalar, K: Kept>(
@@ -122,7 +138,9 @@ fn eliminate_step<T: Scalar, K: Kept>(
     matrix: &mut [Row],
     kept: &mut [K],
 ) -> Result<(), Singular> {
-    shape.eliminate::<T, K, { has_fma!() }>(matrix, kept)
+    invert_step::<T>(shape, matrix)?;
+    shape.keep::<T, K>(matrix, kept);
+    Ok(())
 }
 
 #[multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]

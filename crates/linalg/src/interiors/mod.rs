@@ -5,11 +5,12 @@ mod patch;
 
 use crate::numbers::{Kept, Row, WIDTH};
 use crate::stacked::scatter;
+use crate::threads::{Chunks, share};
 use crate::{Pattern, Scalar, Singular, Symmetry};
 use kernels::Batches;
 use patch::Patch;
-use rayon::prelude::*;
 use std::array::from_fn;
+use std::convert::Infallible;
 
 /// A cell of a box in the plane has this many triangles.
 const CELL_BLOCKS: usize = 4;
@@ -138,10 +139,12 @@ impl Interiors {
         }
         let batches = self.batches_per_task;
         let entries = batches * WIDTH * self.patch.joint.shared.pow(2);
-        let skeleton = real.par_chunks_mut(entries).zip(imaginary.par_chunks_mut(entries));
-        let tasks = kept.par_chunks_mut(batches * self.patch.kept() * T::PARTS).zip(skeleton);
-        tasks.zip(matrix_scratch).enumerate().try_for_each(|(task, ((kept, (real, imaginary)), scratch))| {
-            kernels::condense(self, task * batches, terms, kept, [real, imaginary], scratch)
+        let tasks = 0..matrix_scratch.len();
+        let skeleton = (Chunks(real, entries), Chunks(imaginary, entries));
+        let kept = Chunks(kept, batches * self.patch.kept() * T::PARTS);
+        let parts = ((kept, skeleton), Chunks(matrix_scratch, 1));
+        share(tasks, parts, &|task, ((kept, (real, imaginary)), scratch)| {
+            kernels::condense(self, task * batches, terms, kept.0, [real.0, imaginary.0], &mut scratch.0[0])
         })
     }
 
@@ -171,23 +174,15 @@ impl Interiors {
         &self,
         factors: &mut InteriorFactors<K>,
         x: &[T],
-        kernel: impl Fn(Batches<'_, K>, &[T], &mut [Row]) + Sync,
+        kernel: fn(Batches<'_, K>, &[T], &mut [Row]),
     ) {
         let InteriorFactors { kept, vectors, vector_scratch, .. } = factors;
-        let run = |task: usize, vectors: &mut [Row], scratch: &mut [Row]| {
-            kernel(
-                Batches { interiors: self, first: task * self.batches_per_task, kept, vectors },
-                x,
-                scratch,
-            );
-        };
-        if let [scratch] = &mut vector_scratch[..] {
-            return run(0, vectors, scratch);
-        }
-        let tasks = vectors.par_chunks_mut(self.batches_per_task * self.patch.len() * T::PARTS);
-        tasks
-            .zip(vector_scratch)
-            .enumerate()
-            .for_each(|(task, (vectors, scratch))| run(task, vectors, scratch));
+        let tasks = 0..vector_scratch.len();
+        let vectors = Chunks(vectors, self.batches_per_task * self.patch.len() * T::PARTS);
+        let Ok(()) = share(tasks, (vectors, Chunks(vector_scratch, 1)), &|task, (vectors, scratch)| {
+            let first = task * self.batches_per_task;
+            kernel(Batches { interiors: self, first, kept, vectors: vectors.0 }, x, &mut scratch.0[0]);
+            Ok::<_, Infallible>(())
+        });
     }
 }

@@ -53,14 +53,9 @@ impl<T> fmt::Debug for Iteration<T> {
 impl<T: Scalar> Iteration<T> {
     pub fn new(graph: &Arc<Graph>, tolerance: f64) -> Self {
         assert!(graph.symmetry == Symmetry::General || T::PARTS == 1, "a definite matrix is real");
-        let method = match graph.width {
-            1 => AnyMethod::new::<1>(graph, T::PARTS),
-            2 => AnyMethod::new::<2>(graph, T::PARTS),
-            _ => AnyMethod::new::<3>(graph, T::PARTS),
-        };
         Self {
             graph: Arc::clone(graph),
-            method,
+            method: AnyMethod::new(graph, T::PARTS),
             tolerance,
             permuted: bytemuck::zeroed_vec(graph.unknowns.len()),
         }
@@ -89,7 +84,17 @@ impl<T: Scalar> Iteration<T> {
 }
 
 impl AnyMethod {
-    fn new<const W: usize>(graph: &Graph, parts: usize) -> Self {
+    /// It is not generic, so that the methods are compiled in this crate alone.
+    #[inline(never)]
+    fn new(graph: &Graph, parts: usize) -> Self {
+        match graph.width {
+            1 => Self::of_width::<1>(graph, parts),
+            2 => Self::of_width::<2>(graph, parts),
+            _ => Self::of_width::<3>(graph, parts),
+        }
+    }
+
+    fn of_width<const W: usize>(graph: &Graph, parts: usize) -> Self {
         match (graph.symmetry, parts) {
             (Symmetry::Definite, _) => Self::Real(Box::new(ConjugateGradients::<W>::new(&graph.rows))),
             (Symmetry::General, 1) => Self::Real(Box::new(Gmres::<f64, W>::new(graph))),

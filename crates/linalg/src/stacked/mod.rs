@@ -46,16 +46,17 @@ impl Shape {
         rows.iter().flat_map(|j| rows.iter().map(move |i| (i * self.size() + j) as u32)).collect()
     }
 
-    /// Eliminates the inner unknowns of a matrix that is stored by rows, and fills in what is [`Self::kept`].
+    /// Eliminates the inner unknowns of a matrix that is stored by rows.
     #[inline(always)]
-    pub fn eliminate<T: Scalar, K: Kept, const FUSES: bool>(
-        self,
-        matrix: &mut [Row],
-        kept: &mut [K],
-    ) -> Result<(), Singular> {
+    pub fn invert<T: Scalar, const FUSES: bool>(self, matrix: &mut [Row]) -> Result<(), Singular> {
+        gauss_jordan::<T, FUSES>(&mut matrix[..self.size().pow(2) * T::PARTS], self.size(), self.inner)
+    }
+
+    /// Fills in what is [`Self::kept`] of the matrix that this leaves.
+    #[inline(always)]
+    pub fn keep<T: Scalar, K: Kept>(self, matrix: &[Row], kept: &mut [K]) {
         let (inner, size) = (self.inner, self.size());
-        let matrix = &mut matrix[..size * size * T::PARTS];
-        gauss_jordan::<T, FUSES>(matrix, size, inner)?;
+        let matrix = &matrix[..size * size * T::PARTS];
         for j in 0..inner {
             (0..size).for_each(|i| Numbers::<T>::load(matrix, i * size + j).store(kept, j * size + i));
         }
@@ -65,7 +66,6 @@ impl Shape {
                 entry.negated().store(kept, size * inner + j * inner + i);
             }
         }
-        Ok(())
     }
 
     /// Copies what the elimination left into as many blocks of the skeleton's real and imaginary part as there are.

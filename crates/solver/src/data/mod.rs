@@ -16,7 +16,6 @@ pub use spots::{Role, Spot};
 
 use crate::{Function, Problem, pool};
 use peaks::{Cell, Peaks};
-use rayon::prelude::*;
 use signal::Signal;
 use undular_mesh::Mesh;
 
@@ -43,7 +42,7 @@ impl<const D: usize> Survey<D> {
         let spacing = largest.powf(1.0 / D as f64) / degree as f64;
         let mut survey = Self { size: 0.0, spots: Vec::new(), instant: INSTANT * end, signals: Vec::new() };
         let data = data_of(problem, mesh, end);
-        let findings = pool::each(&data, |datum| {
+        let findings = pool::each(&data, &|datum| {
             let sampled = Signal::sampled_if_unbounded(datum.function, &datum.cell, &datum.points, rtol);
             let busiest = sampled.as_ref().map_or(0.0, Signal::busiest_time);
             let peaks = Peaks::search(datum.function, &datum.cell, &datum.points, busiest);
@@ -90,7 +89,10 @@ impl<const D: usize> Survey<D> {
         let next = |signals: &[Signal]| events::next(signals, from, to, self.instant);
         // Signals with no event can be ruled out side by side. Once one has an event, it bounds the search in the others.
         let quiet = match pool::is_shared() {
-            true => self.signals.par_chunks(1).position_first(|signal| next(signal).is_some())?,
+            true => {
+                let has_event = |signal: &Signal| next(std::slice::from_ref(signal)).is_some();
+                pool::each(&self.signals, &has_event).into_iter().position(|has_event| has_event)?
+            }
             false => 0,
         };
         next(&self.signals[quiet..])

@@ -4,6 +4,7 @@ use super::{Solution, Stepper, Tolerance};
 use crate::constraints::analyse;
 use crate::{Problem, phase};
 use undular_fem::{FemError, Operator};
+use undular_linalg::internal::join;
 use undular_linalg::{Complex64, Factors, Ordering};
 use undular_radau::{Attempt, Radau, System};
 
@@ -75,7 +76,7 @@ fn side_by_side<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if unknowns < PARALLEL_UNKNOWNS { (a(), b()) } else { rayon::join(a, b) }
+    if unknowns < PARALLEL_UNKNOWNS { (a(), b()) } else { join(a, b) }
 }
 
 impl<const D: usize> System for Dae<'_, D> {
