@@ -55,6 +55,11 @@ extern "C" {
 #define UNDULAR_NEEDS_MATERIAL_RATES 4u /* the constraints named as a vector u's rates are u_t + (u.grad) u */
 #define UNDULAR_NEEDS_LIMITS 8u         /* some limit is fatal, so it must be watched */
 
+/* What a field that evolves asks of the method. */
+#define UNDULAR_TREAT_FILTERED 1u /* a current would amplify its shortest waves */
+#define UNDULAR_TREAT_CARRIED 2u  /* a scalar that a vector carries and no mu smooths */
+#define UNDULAR_TREAT_ENVELOPE 4u /* of the first field: runs keep its envelope by default */
+
 typedef struct {
     const char *name;
     const char *default_json; /* such as "1.0", or "\"text\"" */
@@ -138,6 +143,10 @@ typedef struct {
     const UndularLimit *limits;
     size_t limit_count;
     UndularEvaluate margins;
+    /* Added. For each field, the sum of its UNDULAR_TREAT_ flags. If NULL, the host infers them from the equation's shape. */
+    const uint32_t *treatment;
+    /* Added, and read only with `treatment`. Unless 0, the highest degree that is stable beside a wall which juts out. */
+    size_t safe_degree;
 } UndularEquation;
 
 typedef struct {

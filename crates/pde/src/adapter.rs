@@ -83,6 +83,7 @@ impl<P: Pde, const D: usize> Adapter<P, D> {
             vectors: P::VECTORS.to_vec(),
             material_rates: P::MATERIAL_RATES,
             limits,
+            treatment: pde.treatment(),
         };
         let fields = P::fields(D).iter().chain(pde.constraints(D)).map(|&field| field.into()).collect();
         let signature = Signature { name: name.into(), dim: D, fields, invariants, structure };

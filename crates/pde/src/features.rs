@@ -1,6 +1,6 @@
 //! What an equation may have beyond its [`Signature`](crate::Signature): vectors, limits, and parameters that vary.
 
-use crate::Coefficient;
+use crate::{Coefficient, Treatment};
 
 /// The default has none of them.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,6 +16,8 @@ pub struct Features {
     pub material_rates: bool,
     /// The bounds of the model, in the order of [`Equation::margins`](crate::Equation::margins).
     pub limits: Vec<Limit>,
+    /// What the equation asks of the method. If it declares nothing, that is inferred from its shape, as earlier releases did.
+    pub treatment: Option<Treatment>,
 }
 
 /// A bound beyond which the equation no longer describes what it is meant to.
@@ -40,8 +42,13 @@ impl Limit {
     }
 }
 
-pub(crate) static NONE: Features =
-    Features { derivatives_read: Vec::new(), vectors: Vec::new(), material_rates: false, limits: Vec::new() };
+pub(crate) static NONE: Features = Features {
+    derivatives_read: Vec::new(),
+    vectors: Vec::new(),
+    material_rates: false,
+    limits: Vec::new(),
+    treatment: None,
+};
 
 impl Features {
     /// The rows of a batch's `x`: the axes, and then those of the parameters that vary.

@@ -50,6 +50,7 @@ mod pde;
 mod plugin;
 mod point;
 mod registry;
+mod treatment;
 mod typed;
 
 pub use coefficient::Coefficient;
@@ -64,7 +65,14 @@ pub use pde::Pde;
 pub use plugin::{Context, Origin, Parameter, Parameters, Plugin};
 pub use point::{Point, Position};
 pub use registry::Registry;
+pub use treatment::Treatment;
 pub use typed::equation;
+
+/// For undular's own crates. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::treatment::treatment_of;
+}
 
 // The finite element kernels compute in the same number type. Authors see it only as a `Real`.
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Invariant, Limit, PluginError, Point, Position, Real};
+use crate::{Invariant, Limit, PluginError, Point, Position, Real, Treatment};
 
 /// An equation, whose struct holds its parameters. For each field, with `v = a u − ∇·(μ ∇u)`:
 ///
@@ -81,6 +81,12 @@ pub trait Pde: Default + Serialize + DeserializeOwned + Send + Sync + 'static {
     /// `energy` as `Σ a u² + μ |∇u|²`.
     #[inline(always)]
     fn density<T: Real>(&self, _p: &Point<T>, _name: &str) -> Option<T> {
+        None
+    }
+
+    /// What the equation asks of the method. It matters only to one with constraints, which should declare it, if only as
+    /// `Some(Treatment::default())`. Otherwise it is inferred from the equation's shape.
+    fn treatment(&self) -> Option<Treatment> {
         None
     }
 

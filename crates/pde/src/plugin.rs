@@ -231,6 +231,11 @@ fn check_features(signature: &Signature, features: &Features, context: &Context)
         }
         first_free = first + signature.dim;
     }
+    let mut treated =
+        features.treatment.iter().flat_map(|treatment| treatment.filtered.iter().chain(&treatment.carried));
+    if treated.any(|&field| field >= signature.evolving_fields()) {
+        return Err(PluginError::new("its treatment must name only fields that evolve"));
+    }
     if features.derivatives_read.len() != context.varying {
         return Err(PluginError::new("it must say which derivatives it reads of each parameter that varies"));
     }

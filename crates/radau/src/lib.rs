@@ -21,6 +21,12 @@ pub use dense::Dense;
 pub use step::Radau;
 pub use undular_linalg::Complex64;
 
+/// For undular's own crates. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::tableau::dense_weights;
+}
+
 /// A differential-algebraic system, with a solver for its linearisation.
 pub trait System {
     /// Why it could not be evaluated.

@@ -20,6 +20,8 @@ pub struct Radau {
     rate: Vec<f64>,
     /// The stage values less the solution at the start of the step.
     increments: [Vec<f64>; 3],
+    /// Those of the first of the two steps, once the second has begun.
+    earlier_increments: [Vec<f64>; 3],
     /// The stages' residuals, and then their corrections.
     updates: [Vec<f64>; 3],
     stage: Vec<f64>,
@@ -102,6 +104,7 @@ impl Radau {
             solution: zeros(),
             rate: zeros(),
             increments: [zeros(), zeros(), zeros()],
+            earlier_increments: [zeros(), zeros(), zeros()],
             updates: [zeros(), zeros(), zeros()],
             stage: zeros(),
             real: zeros(),
@@ -118,6 +121,12 @@ impl Radau {
     /// Its derivative.
     pub fn rate(&self) -> &[f64] {
         &self.rate
+    }
+
+    /// The increments of the six stages of the last solved attempt, for [`dense_weights`](crate::internal::dense_weights).
+    #[doc(hidden)]
+    pub fn increments(&self) -> Vec<&[f64]> {
+        self.earlier_increments.iter().chain(&self.increments).map(Vec::as_slice).collect()
     }
 
     /// Goes from `t` to `t + span` in two equal steps. `rate` is a guess at `y'`, which only helps
@@ -163,12 +172,12 @@ impl Radau {
 
     /// Guesses the next step's increments from this step's collocation polynomial.
     fn extrapolate(&mut self) {
-        for (guess, node) in self.updates.iter_mut().zip(NODES) {
+        for (guess, node) in self.earlier_increments.iter_mut().zip(NODES) {
             let mut weights = collocation(1.0 + node);
             weights[2] -= 1.0;
             combine(guess, weights, &self.increments);
         }
-        std::mem::swap(&mut self.updates, &mut self.increments);
+        std::mem::swap(&mut self.earlier_increments, &mut self.increments);
     }
 
     /// Simplified Newton iteration. Returns its rate of contraction, if it converges.

@@ -48,6 +48,25 @@ pub fn collocation(s: f64) -> [f64; 3] {
     })
 }
 
+/// The weights of the increments of two equal steps in the change of the solution, at a fraction `s` of the way through both.
+///
+/// The change is the integral of the quintic through the six stage derivatives. Those err by `O(h⁴)`, so it errs by
+/// `O(h⁵)`, which is one order better than each step's own collocation polynomial.
+pub fn dense_weights(s: f64) -> [f64; 6] {
+    /// Gauss's points and weights on the unit interval, which are exact for a quintic.
+    const GAUSS: [(f64, f64); 3] =
+        [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
+    let time = |stage: usize| (stage / 3) as f64 + NODES[stage % 3];
+    let lagrange = |stage: usize, t: f64| -> f64 {
+        let others = (0..6).filter(|&other| other != stage);
+        others.map(|other| (t - time(other)) / (time(stage) - time(other))).product()
+    };
+    let integrals: [f64; 6] = std::array::from_fn(|stage| {
+        GAUSS.iter().map(|(point, weight)| 2.0 * s * weight * lagrange(stage, 2.0 * s * point)).sum()
+    });
+    std::array::from_fn(|k| (0..3).map(|i| integrals[k / 3 * 3 + i] * DIFFERENTIATE[i][k % 3]).sum())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

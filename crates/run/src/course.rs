@@ -3,7 +3,7 @@
 use undular_setup::Setup;
 use undular_solver::Solver;
 
-use crate::job::Briefing;
+use crate::job::EarlierWork;
 use crate::stepping::{self, Ended, new_solver};
 use crate::store::Store;
 use crate::{Outcome, RunError, Runner, accuracy, rescue};
@@ -21,7 +21,7 @@ pub(crate) fn start(
         return accuracy::Search::new(setup, runner.accuracy.is_some()).run(runner, store);
     }
     let solver = solver.unwrap_or_else(|| new_solver(setup));
-    let ended = stepping::start(runner, setup, store, solver, Briefing::default())?;
+    let ended = stepping::start(runner, setup, store, solver, EarlierWork::default())?;
     settle(runner, setup, store, ended)
 }
 
@@ -33,10 +33,10 @@ pub(crate) fn settle(
     ended: Ended,
 ) -> Result<Outcome, RunError> {
     if ended.may_be_rescued
-        && let Some(briefing) = rescue::attempt(runner.hooks, setup, &ended.outcome.summary)?
+        && let Some(earlier) = rescue::attempt(runner.hooks, setup, &ended.outcome.summary)?
     {
-        let revised = briefing.revision.apply(setup)?;
-        return Ok(stepping::start(runner, &revised, store, new_solver(&revised), briefing)?.outcome);
+        let revised = earlier.revision.apply(setup)?;
+        return Ok(stepping::start(runner, &revised, store, new_solver(&revised), earlier)?.outcome);
     }
     Ok(ended.outcome)
 }

@@ -40,7 +40,7 @@ enum Kind {
 /// What a checkpoint keeps of a companion, beside its solver.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Books {
+pub(crate) struct Progress {
     /// The kinds that are left to try, the present one first.
     kinds: Vec<Kind>,
     steps: usize,
@@ -52,7 +52,7 @@ pub(crate) struct Books {
 }
 
 pub(crate) struct Companion {
-    books: Books,
+    progress: Progress,
     /// There is none until the first step, nor once all kinds have failed.
     solver: Option<Solver>,
     /// The times at which it stops: every other output time, so that it can take longer steps than the run.
@@ -72,21 +72,21 @@ impl Companion {
         let mut stops: Vec<f64> = setup.case.output.times.iter().rev().step_by(2).copied().collect();
         stops.reverse();
         Self {
-            books: Books { kinds: kinds.into_iter().flatten().collect(), ..Books::default() },
+            progress: Progress { kinds: kinds.into_iter().flatten().collect(), ..Progress::default() },
             solver: None,
             stops,
         }
     }
 
     /// What [`Self::resume`] needs.
-    pub fn state(&self) -> (Books, State) {
-        (self.books.clone(), self.solver.as_ref().map(Solver::state).unwrap_or_default())
+    pub fn state(&self) -> (Progress, State) {
+        (self.progress.clone(), self.solver.as_ref().map(Solver::state).unwrap_or_default())
     }
 
     /// Goes on from a checkpoint of the run that `main` now stands at.
-    pub fn resume(setup: &Setup, main: &Solver, books: Books, state: &State) -> Result<Self, String> {
-        let mut companion = Self { books, ..Self::new(setup) };
-        if let Some(&kind) = companion.books.kinds.first().filter(|_| !state.is_empty()) {
+    pub fn resume(setup: &Setup, main: &Solver, progress: Progress, state: &State) -> Result<Self, String> {
+        let mut companion = Self { progress, ..Self::new(setup) };
+        if let Some(&kind) = companion.progress.kinds.first().filter(|_| !state.is_empty()) {
             let own = kind.setup(setup, main)?;
             let solver = Solver::resume(&own.problem, &own.settings, state);
             companion.solver = Some(solver.map_err(|error| error.to_string())?);
@@ -96,28 +96,29 @@ impl Companion {
 
     /// Whether it has to step before the run goes on.
     pub fn is_behind(&self, main: &Solver) -> bool {
-        !self.books.kinds.is_empty() && self.solver.as_ref().map_or(0.0, Solver::time) < main.time()
+        !self.progress.kinds.is_empty() && self.solver.as_ref().map_or(0.0, Solver::time) < main.time()
     }
 
     /// Takes a step, or starts. If that fails, the next kind of companion starts from t = 0.
     pub fn step(&mut self, setup: &Setup, main: &Solver) {
         let clock = Instant::now();
         if let Err(obstacle) = self.try_step(setup, main) {
-            let kinds = self.books.kinds.split_off(1);
-            self.books = Books { kinds, obstacle, seconds: self.books.seconds, ..Books::default() };
+            let kinds = self.progress.kinds.split_off(1);
+            self.progress =
+                Progress { kinds, obstacle, seconds: self.progress.seconds, ..Progress::default() };
             self.solver = None;
         }
-        self.books.seconds += clock.elapsed().as_secs_f64();
+        self.progress.seconds += clock.elapsed().as_secs_f64();
     }
 
     fn try_step(&mut self, setup: &Setup, main: &Solver) -> Result<(), String> {
         let Some(solver) = &mut self.solver else {
-            let own = self.books.kinds[0].setup(setup, main)?;
+            let own = self.progress.kinds[0].setup(setup, main)?;
             self.solver = Some(new_solver(&own).map_err(|error| error.to_string())?);
             return Ok(());
         };
-        self.books.steps += 1;
-        if self.books.steps > MOST_STEPS.0 * main.steps() + MOST_STEPS.1 {
+        self.progress.steps += 1;
+        if self.progress.steps > MOST_STEPS.0 * main.steps() + MOST_STEPS.1 {
             return Err("it took far more steps than the run itself".into());
         }
         let next = self.stops.partition_point(|&stop| stop <= solver.time());
@@ -129,12 +130,12 @@ impl Companion {
         let end = self.stops[self.stops.len() - 1];
         let due = LOOKS.iter().filter(|&&share| share * end <= main.time()).count();
         let level = self.solver.as_ref().filter(|solver| solver.time() == main.time() && main.time() < end);
-        if let Some(solver) = level.filter(|_| due > self.books.looks.len()) {
+        if let Some(solver) = level.filter(|_| due > self.progress.looks.len()) {
             let clock = Instant::now();
             // Looks for which there was no stop count as agreement.
-            self.books.looks.resize(due - 1, 0.0);
-            self.books.looks.push(solver.relative_distance(main));
-            self.books.seconds += clock.elapsed().as_secs_f64();
+            self.progress.looks.resize(due - 1, 0.0);
+            self.progress.looks.push(solver.relative_distance(main));
+            self.progress.seconds += clock.elapsed().as_secs_f64();
         }
     }
 
@@ -146,10 +147,10 @@ impl Companion {
             None => summary.warnings.push(format!(
                 "there is no estimate of the error, since no companion run could be compared with this one ({}); \
                  compare with a run on more elements",
-                self.books.obstacle
+                self.progress.obstacle
             )),
         }
-        summary.estimate_seconds = Some(self.books.seconds + clock.elapsed().as_secs_f64());
+        summary.estimate_seconds = Some(self.progress.seconds + clock.elapsed().as_secs_f64());
     }
 
     fn estimate(&self, main: &Solver, degree: usize) -> Option<f64> {
@@ -158,14 +159,14 @@ impl Companion {
         // Waves that were out of phase on the way may be back in phase by chance. One look alone may have caught
         // the solution near zero.
         let out_of_phase: Vec<f64> =
-            self.books.looks.iter().copied().filter(|&look| look > OUT_OF_PHASE).collect();
+            self.progress.looks.iter().copied().filter(|&look| look > OUT_OF_PHASE).collect();
         if out_of_phase.len() > 1 {
             difference = difference.max(OUT_OF_PHASE);
         }
         // If the better run's error is the fraction q of the other's, the difference is 1/q − 1 times the first,
         // and 1 − q times the second. Smooth solutions have q = 2^−(degree + 1), but kinks and coarse meshes do
         // worse, so q is taken as 1/2, or as 1/3 for a coarser mesh above degree 1.
-        let factor = match self.books.kinds[0] {
+        let factor = match self.progress.kinds[0] {
             Kind::Coarser if degree > 1 => 0.5,
             Kind::Coarser | Kind::LowerDegree => 1.0,
             Kind::HigherDegree => 2.0,
@@ -178,16 +179,16 @@ impl Kind {
     /// The companion's case, or why there is none.
     fn setup(self, setup: &Setup, main: &Solver) -> Result<Setup, String> {
         let degree = setup.settings.degree;
-        let revision = match (self, &setup.case.domain) {
-            (Self::Coarser, case::Domain::Box { extents, elements, .. }) => {
-                Revision::default().with("domain.elements", (elements >> extents.len()).max(1))
-            }
-            (Self::HigherDegree, _) => Revision::default().with("method.degree", degree + 1),
-            _ => Revision::default().with("method.degree", degree - 1),
-        };
         // It has no companion of its own to find memory for.
-        let mut own =
-            revision.with("output.estimate", false).apply(setup).map_err(|error| error.to_string())?;
+        let mut revision = Revision { estimate: Some(false), ..Revision::default() };
+        match (self, &setup.case.domain) {
+            (Self::Coarser, case::Domain::Box { extents, elements, .. }) => {
+                revision.elements = Some((elements >> extents.len()).max(1));
+            }
+            (Self::HigherDegree, _) => revision.degree = Some(degree + 1),
+            _ => revision.degree = Some(degree - 1),
+        }
+        let mut own = revision.apply(setup).map_err(|error| error.to_string())?;
         if self == Self::Coarser && !is_coarser(&own.problem.domain, &setup.problem.domain) {
             return Err("the mesh has too few elements to be coarsened".into());
         }

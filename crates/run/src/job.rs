@@ -11,20 +11,20 @@ use crate::revision::Revision;
 use crate::summary;
 
 /// The names of a checkpoint's parts.
-const BRIEFING: &str = "briefing";
+const EARLIER_WORK: &str = "briefing";
 const COMPANION: &str = "companion";
 
 pub(crate) struct Job {
     pub solver: Solver,
     /// There is none if the error is not wanted, or is known already.
     pub companion: Option<Companion>,
-    pub briefing: Briefing,
+    pub earlier: EarlierWork,
 }
 
 /// What earlier work has settled about a run. For a plain run of a case that is nothing.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Briefing {
+pub(crate) struct EarlierWork {
     /// How the run differs from the case in its folder.
     pub revision: Revision,
     /// Whether the folder's case is to become that of the run, once it has ended.
@@ -40,56 +40,56 @@ pub(crate) struct Briefing {
 }
 
 impl Job {
-    pub fn new(setup: &Setup, solver: Solver, briefing: Briefing) -> Self {
-        let is_wanted = setup.case.output.estimate && briefing.revision.is_empty();
-        Self { solver, companion: is_wanted.then(|| Companion::new(setup)), briefing }
+    pub fn new(setup: &Setup, solver: Solver, earlier: EarlierWork) -> Self {
+        let is_wanted = setup.case.output.estimate && earlier.revision.is_empty();
+        Self { solver, companion: is_wanted.then(|| Companion::new(setup)), earlier }
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
         let mut checkpoint = Checkpoint::new(self.solver.state());
-        checkpoint.put(BRIEFING, &self.briefing, Default::default());
-        if let Some((books, state)) = self.companion.as_ref().map(Companion::state) {
-            checkpoint.put(COMPANION, &books, state);
+        checkpoint.put(EARLIER_WORK, &self.earlier, Default::default());
+        if let Some((progress, state)) = self.companion.as_ref().map(Companion::state) {
+            checkpoint.put(COMPANION, &progress, state);
         }
         checkpoint
     }
 
-    /// The briefing of the run that a checkpoint holds.
-    pub fn briefing(checkpoint: &Checkpoint) -> Result<Briefing, String> {
-        Ok(checkpoint.part(BRIEFING)?.map(|(briefing, _)| briefing).unwrap_or_default())
+    /// The earlier work of the run that a checkpoint holds.
+    pub fn earlier(checkpoint: &Checkpoint) -> Result<EarlierWork, String> {
+        Ok(checkpoint.part(EARLIER_WORK)?.map(|(earlier, _)| earlier).unwrap_or_default())
     }
 
-    /// The run that a checkpoint holds, or why that does not fit. `setup` has had the briefing's revision. If the
+    /// The run that a checkpoint holds, or why that does not fit. `setup` has had the revision of the earlier work. If the
     /// checkpoint has no companion, as those of the first release have not, a new one catches up.
     pub fn restore(setup: &Setup, checkpoint: &Checkpoint) -> Result<Self, String> {
         let solver = Solver::resume(&setup.problem, &setup.settings, &checkpoint.arrays);
         let mut job =
-            Self::new(setup, solver.map_err(|error| error.to_string())?, Self::briefing(checkpoint)?);
-        if let Some((books, state)) = checkpoint.part(COMPANION)? {
-            job.companion = Some(Companion::resume(setup, &job.solver, books, &state)?);
+            Self::new(setup, solver.map_err(|error| error.to_string())?, Self::earlier(checkpoint)?);
+        if let Some((progress, state)) = checkpoint.part(COMPANION)? {
+            job.companion = Some(Companion::resume(setup, &job.solver, progress, &state)?);
         }
         Ok(job)
     }
 
     /// The summary of a run that ended with this status, and the solver.
     pub fn conclude(self, setup: &Setup, status: Status, cause: Option<String>) -> (Summary, Solver) {
-        let Self { solver, companion, briefing } = self;
+        let Self { solver, companion, earlier } = self;
         let (mut summary, symptoms) = summary::of(setup, &solver);
         summary.status = status;
         summary.cause = cause;
         match companion.filter(|_| status == Status::Ok) {
             Some(companion) => companion.conclude(&solver, &mut summary),
-            None if !setup.case.output.estimate && briefing.estimate.is_none() => {
+            None if !setup.case.output.estimate && earlier.estimate.is_none() => {
                 summary.notes.push("the error was not estimated, since output.estimate is false".into());
             }
             None => {}
         }
-        briefing.complete(&mut summary, &symptoms);
+        earlier.complete(&mut summary, &symptoms);
         (summary, solver)
     }
 }
 
-impl Briefing {
+impl EarlierWork {
     /// Adds what is known from earlier work to a run's summary, and lets the estimate speak. `symptoms` are the
     /// warnings that are only signs of a large error.
     pub fn complete(self, summary: &mut Summary, symptoms: &[String]) {

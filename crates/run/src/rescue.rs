@@ -9,32 +9,32 @@ use undular_setup::Setup;
 use undular_solver::MeshMode;
 
 use crate::estimate::{Companion, WRONG};
-use crate::job::{Briefing, Job};
+use crate::job::{EarlierWork, Job};
 use crate::revision::Revision;
 use crate::stepping::{Stop, advance, new_solver};
 use crate::{Hooks, RunError};
 
-/// The briefing for a run on a fixed mesh that is to replace the one that `failed`, if such a run succeeds.
+/// The earlier work for a run on a fixed mesh that is to replace the one that `failed`, if such a run succeeds.
 pub(crate) fn attempt(
     hooks: &dyn Hooks,
     setup: &Setup,
     failed: &Summary,
-) -> Result<Option<Briefing>, RunError> {
+) -> Result<Option<EarlierWork>, RunError> {
     // Whoever asks for the paper's method wants to see what that does.
     if setup.settings.mesh != MeshMode::Moving || setup.case.method.preset == "paper" {
         return Ok(None);
     }
-    let revision = Revision::default().with("method.mesh", "fixed");
+    let revision = Revision { mesh: Some(MeshMode::Fixed), ..Revision::default() };
     let Ok(fixed) = revision.apply(setup) else { return Ok(None) };
     let Ok(solver) = new_solver(&fixed) else { return Ok(None) };
     hooks.note("the run failed on the moving mesh; trying a fixed one");
-    let mut job = Job { solver, companion: Some(Companion::new(&fixed)), briefing: Briefing::default() };
+    let mut job = Job { solver, companion: Some(Companion::new(&fixed)), earlier: EarlierWork::default() };
     if !matches!(advance(hooks, &fixed, &mut job, &mut ())?, Stop::AtEnd) {
         return Ok(None);
     }
     let (trial, _) = job.conclude(&fixed, Status::Ok, None);
     let estimate_seconds = trial.seconds + trial.estimate_seconds.unwrap_or(0.0);
-    Ok(trial.estimated_error.filter(|&estimate| estimate <= WRONG).map(|estimate| Briefing {
+    Ok(trial.estimated_error.filter(|&estimate| estimate <= WRONG).map(|estimate| EarlierWork {
         revision,
         note: Some(format!(
             "the mesh was held fixed, since on the moving mesh {}",
@@ -43,6 +43,6 @@ pub(crate) fn attempt(
         estimate: Some(estimate),
         seconds: failed.seconds,
         estimate_seconds,
-        ..Briefing::default()
+        ..EarlierWork::default()
     }))
 }

@@ -186,7 +186,7 @@ impl Runner<'_> {
         let (Store::Folder(folder), Some(position)) = (store, &saved.position) else {
             return Err(unusable("it does not say how far the results had come".into()));
         };
-        let revision = Job::briefing(&saved.checkpoint).map_err(unusable)?.revision;
+        let revision = Job::earlier(&saved.checkpoint).map_err(unusable)?.revision;
         let revised = (!revision.is_empty()).then(|| revision.apply(case)).transpose()?;
         let setup = revised.as_ref().unwrap_or(case);
         let job = Job::restore(setup, &saved.checkpoint).map_err(unusable)?;

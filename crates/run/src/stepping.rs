@@ -4,7 +4,7 @@ use undular_io::results::Status;
 use undular_setup::Setup;
 use undular_solver::{Solver, SolverError, Step};
 
-use crate::job::{Briefing, Job};
+use crate::job::{EarlierWork, Job};
 use crate::record::{Observer, Recorder};
 use crate::store::Store;
 use crate::{Hooks, Outcome, RunError, Runner, summary};
@@ -38,12 +38,12 @@ pub(crate) fn start(
     setup: &Setup,
     store: &Store,
     solver: Result<Solver, RunError>,
-    briefing: Briefing,
+    earlier: EarlierWork,
 ) -> Result<Ended, RunError> {
     match solver {
         Ok(solver) => {
             let recorder = store.recorder(runner, setup, &solver)?;
-            finish(runner, setup, store, Job::new(setup, solver, briefing), recorder)
+            finish(runner, setup, store, Job::new(setup, solver, earlier), recorder)
         }
         Err(refusal) if refusal.is_refusal() => Err(refusal),
         Err(failure) => {
@@ -62,8 +62,8 @@ pub(crate) fn finish(
     mut recorder: Box<dyn Recorder + '_>,
 ) -> Result<Ended, RunError> {
     let stop = advance(runner.hooks, setup, &mut job, recorder.as_mut())?;
-    let may_be_rescued = job.briefing.revision.is_empty() && matches!(stop, Stop::Failed(_));
-    let replaces_case = job.briefing.replaces_case && !matches!(stop, Stop::Cancelled);
+    let may_be_rescued = job.earlier.revision.is_empty() && matches!(stop, Stop::Failed(_));
+    let replaces_case = job.earlier.replaces_case && !matches!(stop, Stop::Cancelled);
     let (status, cause) = match stop {
         Stop::AtEnd => (Status::Ok, None),
         Stop::Cancelled => {
@@ -81,7 +81,7 @@ pub(crate) fn finish(
 
 /// Solves a case to its end, with no record and no estimate. The steps are those of a run that has them.
 pub(crate) fn solve_unrecorded(hooks: &dyn Hooks, setup: &Setup) -> Result<Solver, RunError> {
-    let mut job = Job { solver: new_solver(setup)?, companion: None, briefing: Briefing::default() };
+    let mut job = Job { solver: new_solver(setup)?, companion: None, earlier: EarlierWork::default() };
     match advance(hooks, setup, &mut job, &mut ())? {
         Stop::AtEnd => Ok(job.solver),
         Stop::Cancelled => Err(RunError::Cancelled),

@@ -121,10 +121,10 @@ fn build(
     probes::place(&mut case.output.probes, &region)?;
     let problem = problem::problem(&case, &equation, &varying, &mut region, &mut reader)?;
     let is_mesh_open = document.table().get("method").is_none_or(|method| method.get("mesh").is_none());
-    if is_mesh_open && (settings::is_plain_wave(&*problem.equation) || settings::is_flat(&problem.domain)) {
+    if is_mesh_open && (settings::is_plain_wave(&problem) || settings::is_flat(&problem.domain)) {
         case.method.mesh = "fixed";
     }
-    let settings = settings::settings(&case, &*problem.equation);
+    let settings = settings::settings(&case, &problem);
     let coefficients = coefficients::by_name(plugin, &case, &varying);
     let seconds = start.elapsed().as_secs_f64();
     let (document, plugin, warnings) =

@@ -1,13 +1,13 @@
 //! The solver's settings, from a case's `[time]` and `[method]`.
 
 use undular_io::case::Case;
-use undular_pde::Equation;
-use undular_solver::{Domain, Form, Integrator, MeshMode, Settings};
+use undular_solver::internal::FieldRoles;
+use undular_solver::{Domain, Form, Integrator, MeshMode, Problem, Settings};
 
 /// Up to about 17 a moving mesh was as accurate as a fixed one, and at 40 far less.
 const FLATTEST_MOVING: f64 = 12.0;
 
-pub(crate) fn settings(case: &Case, equation: &dyn Equation) -> Settings {
+pub(crate) fn settings(case: &Case, problem: &Problem) -> Settings {
     let Case { time, method, .. } = case;
     let mut settings =
         if method.preset == "paper" { Settings::paper(time.end) } else { Settings::new(time.end) };
@@ -21,14 +21,15 @@ pub(crate) fn settings(case: &Case, equation: &dyn Equation) -> Settings {
         (method.concentration, method.smoothing, method.tau);
     settings.damping = method.damping;
     settings.predict = method.predict.unwrap_or(settings.predict);
-    settings.envelope = case.output.envelope.unwrap_or_else(|| is_real_water(case, equation));
+    settings.envelope = case.output.envelope.unwrap_or_else(|| keeps_envelope(case, problem));
     settings
 }
 
-/// Whether the case has a velocity and a bed, a wall or the like, so that the height of its waves is of interest.
-fn is_real_water(case: &Case, equation: &dyn Equation) -> bool {
+/// Whether the height of the waves is of interest: the equation says so, or it has a velocity and the case a wall or the like.
+fn keeps_envelope(case: &Case, problem: &Problem) -> bool {
     let is_built = !case.walls.is_empty() || !case.sponges.is_empty() || case.wave_maker.is_some();
-    !equation.features().vectors.is_empty() && (is_built || equation.signature().structure.constraints > 0)
+    is_built && !problem.equation.features().vectors.is_empty()
+        || FieldRoles::of(problem).treatment().keeps_envelope
 }
 
 /// Whether the domain has very flat tetrahedra. They are accurate only while their vertices lie above each other, which a
@@ -39,13 +40,9 @@ pub(crate) fn is_flat(domain: &Domain) -> bool {
 
 /// Whether the equation is like `u_tt = u_xx`: of second order in time, with no mixed term and no high derivative.
 /// Nothing then slows its short waves, and a moving mesh chases them, so its mesh is fixed by default.
-pub(crate) fn is_plain_wave(equation: &dyn Equation) -> bool {
-    let signature = equation.signature();
-    let mut a = vec![0.0; signature.fields.len()];
-    let mut mu = a.clone();
-    let mut rates = (0..signature.fields.len()).filter(|&field| signature.stands_for(field).is_some());
-    signature.structure.second_order
-        && signature.structure.constraints == 0
-        && equation.coefficients(&vec![1.0; signature.dim], &mut a, &mut mu).is_ok()
-        && rates.any(|rate| mu[rate] == 0.0)
+pub(crate) fn is_plain_wave(problem: &Problem) -> bool {
+    let structure = problem.equation.signature().structure;
+    structure.second_order
+        && structure.constraints == 0
+        && FieldRoles::of(problem).iter().any(|role| !role.is_shown && role.lacks_mu)
 }

@@ -1,11 +1,17 @@
 //! The public face of a run, whatever its dimension.
 
+use crate::monitors::{Envelope, StepErrors};
+use crate::readout::{self, compare};
 use crate::run::Run;
 use crate::{Domain, Frame, Probes, Problem, Report, Settings, Snapshot, SolverError, State, Step};
 use std::fmt;
+use std::ops::DerefMut;
 
 /// A problem on its way from `t = 0` to the end time.
-pub struct Solver(AnyRun);
+pub struct Solver(Opaque);
+
+/// Behind a trait object, the code that drops a run is compiled here, and not in every crate that holds a solver.
+type Opaque = Box<dyn DerefMut<Target = AnyRun> + Send + Sync>;
 
 enum AnyRun {
     Line(Box<Run<1>>),
@@ -25,7 +31,7 @@ macro_rules! with_run {
 
 impl fmt::Debug for Solver {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let elements = with_run!(&self.0, run => run.element_count());
+        let elements = with_run!(&**self.0, run => run.view().present.mesh.element_count());
         formatter
             .debug_struct("Solver")
             .field("time", &self.time())
@@ -46,37 +52,38 @@ impl Solver {
     }
 
     fn open(problem: &Problem, settings: &Settings, state: Option<&State>) -> Result<Self, SolverError> {
-        Ok(Self(match &problem.domain {
+        let run = match &problem.domain {
             Domain::Line(mesh) => AnyRun::Line(Box::new(Run::open(problem, mesh, settings, state)?)),
             Domain::Plane(mesh) => AnyRun::Plane(Box::new(Run::open(problem, mesh, settings, state)?)),
             Domain::Space(mesh) => AnyRun::Space(Box::new(Run::open(problem, mesh, settings, state)?)),
-        }))
+        };
+        Ok(Self(Box::new(Box::new(run))))
     }
 
     /// The time reached.
     pub fn time(&self) -> f64 {
-        with_run!(&self.0, run => run.time())
+        with_run!(&**self.0, run => run.view().time())
     }
 
     /// The number of steps taken.
     pub fn steps(&self) -> usize {
-        with_run!(&self.0, run => run.steps())
+        with_run!(&**self.0, run => run.view().present.steps)
     }
 
     /// The time that it has spent on setting up and on steps.
     pub fn seconds(&self) -> f64 {
-        with_run!(&self.0, run => run.seconds())
+        with_run!(&**self.0, run => run.view().present.seconds)
     }
 
     /// The number of unknowns that the scheme solves for.
     pub fn unknowns(&self) -> usize {
-        with_run!(&self.0, run => run.unknowns())
+        with_run!(&**self.0, run => run.view().elements.layout.unknowns())
     }
 
     /// Takes one step towards `stop`, and ends exactly there if it gets there. After an error the solver
     /// still holds its last good step.
     pub fn step(&mut self, stop: f64) -> Result<Step, SolverError> {
-        with_run!(&mut self.0, run => run.step(stop))
+        with_run!(&mut **self.0, run => run.step(stop))
     }
 
     /// Steps up to `stop`, and shows each step to an observer.
@@ -94,94 +101,110 @@ impl Solver {
 
     /// What [`Self::resume`] needs.
     pub fn state(&self) -> State {
-        with_run!(&self.0, run => run.state())
+        with_run!(&**self.0, run => run.state())
     }
 
     /// The mesh and the solution.
     pub fn frame(&self) -> Frame {
-        with_run!(&self.0, run => run.snapshot().frame())
+        self.snapshot().frame()
     }
 
     /// The same for later. Taking it costs only a copy of the solution.
     pub fn snapshot(&self) -> Snapshot {
-        with_run!(&self.0, run => run.snapshot())
+        self.snapshot_at(self.time())
+    }
+
+    /// The same at a time within the last step, from that step's polynomial in time. Any other time counts as the nearer end
+    /// of the step. A solver that has just been made or resumed, or has failed, has only the time reached.
+    pub fn snapshot_at(&self, time: f64) -> Snapshot {
+        with_run!(&**self.0, run => readout::snapshot(run.view(), &run.polynomial(), time))
     }
 
     /// The greatest and then the least value that the first field has had so far, at the points of the mesh as it was
     /// given. There is none unless [`Settings::envelope`] was set from the start.
     pub fn envelope(&self) -> Option<Frame> {
-        with_run!(&self.0, run => run.envelope())
+        with_run!(&**self.0, run => run.monitor::<Envelope<_>>()?.frame(self.time()))
     }
 
     /// The values at some points as `[point][field]`, and NaN outside the domain.
     pub fn read(&self, probes: &mut Probes) -> Vec<f64> {
-        with_run!(&self.0, run => run.read(probes))
+        with_run!(&**self.0, run => probes.read(run.view()))
     }
 
     /// The present state, as a step of no length.
     pub fn standing(&self) -> Step {
-        with_run!(&self.0, run => run.standing())
+        with_run!(&**self.0, run => readout::standing(run.view()))
     }
 
     /// Each field's value at a point, or `None` outside the domain.
     pub fn probe(&self, point: &[f64]) -> Option<Vec<f64>> {
-        with_run!(&self.0, run => run.probe(point, &mut (run.element_count() / 2)))
+        with_run!(&**self.0, run => readout::probe(run.view(), point, &mut (run.view().present.mesh.element_count() / 2)))
     }
 
     /// The relative and the absolute tolerance in force.
     pub fn tolerances(&self) -> [f64; 2] {
-        let tolerance = with_run!(&self.0, run => run.tolerance());
+        let tolerance = with_run!(&**self.0, run => run.view().tolerance());
         [tolerance.rtol, tolerance.atol]
     }
 
     /// Per field, the L2 and the maximum norm of the difference from another solution, measured on this
     /// one's mesh. NaN where the other does not cover the domain.
     pub fn distance(&self, other: &Self) -> Vec<[f64; 2]> {
-        let functions = with_run!(&other.0, run => run.as_functions());
-        with_run!(&self.0, run => run.distances(functions))
+        let functions = with_run!(&**other.0, run => compare::as_functions(run.view()));
+        with_run!(&**self.0, run => compare::distances(run.view(), functions))
     }
 
     /// The L2 norm of the difference from another solution, relative to this one, of the field in which it is
     /// largest. A field that is zero but for its error is measured against the largest field.
     pub fn relative_distance(&self, other: &Self) -> f64 {
-        let functions = with_run!(&other.0, run => run.as_functions());
-        with_run!(&self.0, run => run.relative_distance(&functions))
+        let functions = with_run!(&**other.0, run => compare::as_functions(run.view()));
+        with_run!(&**self.0, run => compare::relative_distance(run.view(), &functions))
     }
 
     /// The relative L2 error that [`Self::relative_distance`] may not show, because the other run has it too: that
     /// of features of the data which lie between the nodes, that of rescaling the energy, and that in time unless
     /// the other run took clearly longer steps.
     pub fn hidden_error(&self, other: &Self) -> f64 {
-        with_run!(&self.0, run => run.hidden_error(other.steps()))
+        with_run!(&**self.0, run => compare::hidden_error(run, other.steps()))
     }
 
     /// The relative L2 error with which the mesh shows the initial values, before the first step.
     pub(crate) fn initial_error(&self) -> f64 {
-        with_run!(&self.0, run => run.initial_error())
+        with_run!(&**self.0, run => compare::initial_error(run))
     }
 
     /// The tolerance at which error control would have chosen the steps that were taken. It is below the one that was
     /// set if other limits made them shorter.
     pub(crate) fn effective_tolerance(&self) -> f64 {
-        with_run!(&self.0, run => run.effective_tolerance())
+        with_run!(&**self.0, run => run.monitor::<StepErrors>().map_or(0.0, |errors| errors.effective_tolerance(run.view())))
     }
 
     /// What the steps' relative errors may add up to.
     pub(crate) fn error_in_time(&self) -> f64 {
-        with_run!(&self.0, run => run.error_in_time())
+        with_run!(&**self.0, run => compare::error_in_time(run))
     }
 
     pub(crate) fn has_moving_mesh(&self) -> bool {
-        with_run!(&self.0, run => run.has_moving_mesh())
+        with_run!(&**self.0, run => run.view().task.has_moving_mesh())
     }
 
     /// Whether the equation has diffusion.
     pub(crate) fn diffuses(&self) -> bool {
-        with_run!(&self.0, run => run.diffuses())
+        with_run!(&**self.0, run => run.view().task.problem.diffuses())
     }
 
     /// The figures of the run so far. This searches for extrema, so it is not for every step.
     pub fn report(&self) -> Report {
-        with_run!(&self.0, run => run.report())
+        with_run!(&**self.0, run => run.report())
+    }
+}
+
+/// Has a solver go on from where it stands on another mesh of its domain, with the same labels. The solution is interpolated.
+pub fn remesh(solver: &mut Solver, domain: &Domain) -> Result<(), SolverError> {
+    match (&mut **solver.0, domain) {
+        (AnyRun::Line(run), Domain::Line(mesh)) => run.remesh(mesh),
+        (AnyRun::Plane(run), Domain::Plane(mesh)) => run.remesh(mesh),
+        (AnyRun::Space(run), Domain::Space(mesh)) => run.remesh(mesh),
+        _ => Err(SolverError::input("domain", "the new mesh has another dimension")),
     }
 }

@@ -3,7 +3,7 @@
 //! Their fields are the elevation `η` and the velocity `u`, over still water of depth `D`, so the water is `h = D + η` deep.
 //! Their dispersive terms couple the components of `u_t`. So that is a vector of constraints, which follows the fields.
 
-use undular_pde::{Coefficient, Limit, PluginError, Point, Real, require};
+use undular_pde::{Coefficient, Limit, PluginError, Point, Real, Treatment, require};
 
 /// The index of `η`.
 pub const ETA: usize = 0;
@@ -52,6 +52,15 @@ pub fn limits() -> Vec<Limit> {
         Limit::doubtful(&format!("a wave is higher than {HIGHEST_WAVE} of the depth; {BREAKS}")),
         Limit::doubtful(&format!("a wave is steeper than 20 degrees; {BREAKS}")),
     ]
+}
+
+/// What a model asks of the method if no `μ` smooths its elevation.
+pub fn treatment() -> Treatment {
+    let mut treatment = Treatment::default();
+    treatment.filtered = vec![ETA];
+    treatment.carried = vec![ETA];
+    treatment.keeps_envelope = true;
+    treatment
 }
 
 /// Whose equation a field has.

@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 use undular_pde::{
     Coefficient, Context, Equation, Factory, Invariant, Limit, Pde, PluginError, Point, Position, Real,
+    Treatment,
 };
 use undular_water::{ETA, Role, VELOCITY, Water};
 
@@ -127,6 +128,12 @@ impl<const LAPLACIAN: bool> Pde for Form<LAPLACIAN> {
         let eta = p.u(ETA);
         (name == "energy")
             .then_some((eta * eta * self.gravity + water.height() * water.speed_squared()) * 0.5)
+    }
+
+    fn treatment(&self) -> Option<Treatment> {
+        let mut treatment = Treatment::default();
+        treatment.keeps_envelope = !LAPLACIAN;
+        Some(treatment)
     }
 
     fn limits(&self) -> Vec<Limit> {

@@ -10,8 +10,14 @@
 //! ```
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Coefficient, Invariant, Limit, Pde, PluginError, Point, Position, Real, require};
+use undular_pde::{
+    Coefficient, Invariant, Limit, Pde, PluginError, Point, Position, Real, Treatment, require,
+};
 use undular_water::{ETA, HELP, Role, VELOCITY, Water};
+
+/// Some terms are quadratic in the velocity's slope. That is infinite at a vertex of a wall which juts into the water, and a
+/// high degree resolves enough of it to blow up. This one was stable in all trials with an island, a corner and a thin wall.
+const SAFE_DEGREE: usize = 3;
 
 #[derive(Serialize, Deserialize)]
 struct GreenNaghdi {
@@ -118,6 +124,12 @@ impl Pde for GreenNaghdi {
         let water = Water::new(p, &self.depth);
         let kinetic = water.height() * water.speed_squared() + water.vertical_energy(water.height());
         (name == "energy").then_some((p.u(ETA).powi(2) * self.gravity + kinetic) * 0.5)
+    }
+
+    fn treatment(&self) -> Option<Treatment> {
+        let mut treatment = undular_water::treatment();
+        treatment.safe_degree = Some(SAFE_DEGREE);
+        Some(treatment)
     }
 
     fn limits(&self) -> Vec<Limit> {

@@ -1,7 +1,7 @@
 //! Peregrine's equations: long, low waves over a bed that varies (doi:10.1017/S0022112067002605).
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Coefficient, Invariant, Limit, Pde, PluginError, Point, Position, Real};
+use undular_pde::{Coefficient, Invariant, Limit, Pde, PluginError, Point, Position, Real, Treatment};
 use undular_water::{ETA, Role, VELOCITY, Water};
 
 #[derive(Serialize, Deserialize)]
@@ -78,6 +78,10 @@ impl Pde for Peregrine {
         let water = Water::new(p, &self.depth);
         let kinetic = water.height() * water.speed_squared() + water.vertical_energy(water.still_depth());
         (name == "energy").then_some((p.u(ETA).powi(2) * self.gravity + kinetic) * 0.5)
+    }
+
+    fn treatment(&self) -> Option<Treatment> {
+        Some(undular_water::treatment())
     }
 
     fn limits(&self) -> Vec<Limit> {

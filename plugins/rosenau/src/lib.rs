@@ -1,7 +1,7 @@
 //! The Rosenau family: Rosenau, Rosenau-RLW, Rosenau-KdV and Rosenau-Kawahara.
 
 use serde::{Deserialize, Serialize};
-use undular_pde::{Coefficient, Invariant, Pde, PluginError, Point, Position, Real, require};
+use undular_pde::{Coefficient, Invariant, Pde, PluginError, Point, Position, Real, Treatment, require};
 
 // u evolves by its rate. The equation itself is the constraint on that rate.
 const U: usize = 0;
@@ -102,6 +102,10 @@ impl Pde for Rosenau {
     fn check(&self) -> Result<(), PluginError> {
         require((1..=20).contains(&self.power), "power", "must be from 1 to 20")?;
         require(self.mu4.least() >= 0.0, "mu4", "must not be negative")
+    }
+
+    fn treatment(&self) -> Option<Treatment> {
+        Some(Treatment::default())
     }
 
     fn mu(&self, _: &Position, _: usize) -> f64 {

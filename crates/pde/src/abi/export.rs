@@ -89,6 +89,7 @@ struct Instance {
     fields: Vec<*const c_char>,
     invariants: Vec<abi::Invariant>,
     limits: Vec<abi::Limit>,
+    treatment: Option<Vec<u32>>,
     description: *const c_char,
     _strings: Strings,
 }
@@ -107,7 +108,9 @@ impl Instance {
         let to_c =
             |limit: &Limit| abi::Limit { event: strings.add(&limit.event), is_fatal: limit.is_fatal.into() };
         let limits = equation.features().limits.iter().map(to_c).collect();
-        Self { equation, fields, invariants, limits, description, _strings: strings }
+        let declared = equation.features().treatment.as_ref();
+        let treatment = declared.map(|treatment| abi::treatment_flags(treatment, signature.fields.len()));
+        Self { equation, fields, invariants, limits, treatment, description, _strings: strings }
     }
 
     /// The table that leads to this instance, which lives until `destroy` is given its `data`.
@@ -136,6 +139,8 @@ impl Instance {
             limits: self.limits.as_ptr(),
             limit_count: self.limits.len(),
             margins: Some(evaluate::<MARGINS>),
+            treatment: self.treatment.as_ref().map_or(null(), Vec::as_ptr),
+            safe_degree: features.treatment.as_ref().and_then(|treatment| treatment.safe_degree).unwrap_or(0),
             data: Box::into_raw(Box::new(self)).cast(),
         }
     }

@@ -7,7 +7,7 @@ mod growth;
 
 use std::ffi::{CStr, c_char, c_void};
 
-use crate::{Context, Features, Structure};
+use crate::{Context, Features, Structure, Treatment};
 
 pub const VERSION: u32 = 1;
 
@@ -25,6 +25,10 @@ const NEEDS_CONSTRAINTS: u64 = 1;
 const NEEDS_SECOND_ORDER: u64 = 2;
 const NEEDS_MATERIAL_RATES: u64 = 4;
 const NEEDS_LIMITS: u64 = 8;
+
+const FILTERED: u32 = 1;
+const CARRIED: u32 = 2;
+const KEEPS_ENVELOPE: u32 = 4;
 
 /// Null, or what went wrong.
 pub type Status = *const c_char;
@@ -109,6 +113,8 @@ pub struct Equation {
     pub limits: *const Limit,
     pub limit_count: usize,
     pub margins: Option<Evaluate>,
+    pub treatment: *const u32,
+    pub safe_degree: usize,
 }
 
 #[repr(C)]
@@ -176,9 +182,32 @@ impl Equation {
                 vectors: items(self.vectors, self.vector_count).to_vec(),
                 material_rates: self.needs & NEEDS_MATERIAL_RATES != 0,
                 limits: items(self.limits, self.limit_count).iter().map(limit).collect(),
+                treatment: (!self.treatment.is_null())
+                    .then(|| treatment(items(self.treatment, self.field_count), self.safe_degree)),
             }
         }
     }
+}
+
+/// The treatment that each field's flags state.
+fn treatment(flags: &[u32], safe_degree: usize) -> Treatment {
+    let fields_with = |flag: u32| (0..flags.len()).filter(|&field| flags[field] & flag != 0).collect();
+    Treatment {
+        filtered: fields_with(FILTERED),
+        carried: fields_with(CARRIED),
+        safe_degree: (safe_degree > 0).then_some(safe_degree),
+        keeps_envelope: flags.first().is_some_and(|first| first & KEEPS_ENVELOPE != 0),
+    }
+}
+
+/// The inverse of that, for so many fields.
+fn treatment_flags(treatment: &Treatment, fields: usize) -> Vec<u32> {
+    let of_field = |field: usize| {
+        u32::from(treatment.filtered.contains(&field)) * FILTERED
+            + u32::from(treatment.carried.contains(&field)) * CARRIED
+            + u32::from(treatment.keeps_envelope && field == 0) * KEEPS_ENVELOPE
+    };
+    (0..fields).map(of_field).collect()
 }
 
 fn promises(structure: &Structure) -> u32 {
@@ -235,4 +264,21 @@ pub unsafe fn text(pointer: *const c_char) -> String {
 pub unsafe fn items<'a, T>(pointer: *const T, len: usize) -> &'a [T] {
     // SAFETY: the caller's promise.
     if pointer.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(pointer, len) } }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_treatment_crosses_the_interface_whole_and_none_stays_none() {
+        let declared =
+            Treatment { filtered: vec![0, 2], carried: vec![2], safe_degree: Some(3), keeps_envelope: true };
+        let flags = treatment_flags(&declared, 4);
+        let table =
+            Equation { field_count: 4, treatment: flags.as_ptr(), safe_degree: 3, ..Equation::blank() };
+        // SAFETY: the only array is that of the flags, which has one for each field.
+        let (read, of_earlier_release) = unsafe { (table.features(0), Equation::blank().features(0)) };
+        assert_eq!((read.treatment, of_earlier_release.treatment), (Some(declared), None));
+    }
 }

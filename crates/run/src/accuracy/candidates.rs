@@ -3,7 +3,10 @@
 use undular_io::case::Domain;
 use undular_pde::Structure;
 use undular_setup::Setup;
+use undular_solver::Integrator::{self, Explicit, Radau};
+use undular_solver::MeshMode::{self, Fixed, Moving};
 use undular_solver::Refinement;
+use undular_solver::internal::FieldRoles;
 
 /// Work is counted in units of about a microsecond. These three are the work of trying a step, per unknown and in each
 /// dimension: on a moving mesh, and on a fixed one by Radau and explicitly. They are about the ratios of the measured times.
@@ -29,8 +32,8 @@ const LINEAR_ACCURACY: f64 = 1e-3;
 
 /// One kind of mesh with one integrator.
 pub(super) struct Candidate {
-    pub mesh: &'static str,
-    pub integrator: &'static str,
+    pub mesh: MeshMode,
+    pub integrator: Integrator,
     /// Its first level.
     pub refinement: Refinement,
 }
@@ -62,7 +65,8 @@ pub(super) fn of(case: &Setup, accuracy: f64) -> Vec<Candidate> {
     let method = &case.case.method;
     let is_given =
         |key: &str| case.document.table().get("method").is_some_and(|table| table.get(key).is_some());
-    let is_open = |mesh: &str| mesh == method.mesh || !is_given("mesh") && method.preset != "paper";
+    let is_open =
+        |mesh: MeshMode| mesh == case.settings.mesh || !is_given("mesh") && method.preset != "paper";
     let signature = case.problem.equation.signature();
     let Structure { reads_gradient, constraints, .. } = signature.structure;
     let is_box = matches!(case.case.domain, Domain::Box { .. });
@@ -78,27 +82,27 @@ pub(super) fn of(case: &Setup, accuracy: f64) -> Vec<Candidate> {
         };
         candidates.push(Candidate { mesh, integrator, refinement });
     };
-    if is_open("moving") {
-        offer("moving", method.integrator, None);
+    if is_open(Moving) {
+        offer(Moving, case.settings.integrator, None);
         // A very thin front in the plane takes many elements to be caught at all. Linear ones are then the cheapest.
         let may_have_fronts = signature.dim > 1 && reads_gradient && constraints == 0;
         if may_have_fronts && is_box && !is_given("degree") && accuracy >= LINEAR_ACCURACY {
-            offer("moving", method.integrator, Some(1));
+            offer(Moving, case.settings.integrator, Some(1));
         }
     }
-    if is_open("fixed") {
+    if is_open(Fixed) {
         // Explicit steps are far cheaper. A mixed derivative keeps any stiffness from growing as the mesh is refined.
         let may_be_stiff = may_be_stiff(&signature.structure);
         let (explicit, implicit) = match is_given("integrator") {
-            true => (method.integrator == "explicit", method.integrator != "explicit"),
+            true => (case.settings.integrator == Explicit, case.settings.integrator != Explicit),
             false if constraints > 0 => (signature.constraints_are_rates(), true),
             false => (!may_be_stiff || has_mixed_derivative(case), may_be_stiff),
         };
         if explicit {
-            offer("fixed", "explicit", Some(EXPLICIT_DEGREES[usize::from(accuracy < OCTIC_ACCURACY)]));
+            offer(Fixed, Explicit, Some(EXPLICIT_DEGREES[usize::from(accuracy < OCTIC_ACCURACY)]));
         }
         if implicit {
-            offer("fixed", "radau", None);
+            offer(Fixed, Radau, None);
         }
     }
     candidates
@@ -109,17 +113,9 @@ fn may_be_stiff(structure: &Structure) -> bool {
     structure.reads_gradient || structure.has_source || structure.constraints > 0
 }
 
-/// Whether every field has `μ > 0`, at one point of the domain.
+/// Whether every field has `μ > 0`.
 fn has_mixed_derivative(case: &Setup) -> bool {
-    let point = match &case.problem.domain {
-        undular_solver::Domain::Line(mesh) => mesh.simplex(0).centroid().to_vec(),
-        undular_solver::Domain::Plane(mesh) => mesh.simplex(0).centroid().to_vec(),
-        undular_solver::Domain::Space(mesh) => mesh.simplex(0).centroid().to_vec(),
-        _ => return false,
-    };
-    let mut a = vec![0.0; case.problem.equation.signature().fields.len()];
-    let mut mu = a.clone();
-    case.problem.equation.coefficients(&point, &mut a, &mut mu).is_ok() && mu.iter().all(|&mu| mu > 0.0)
+    FieldRoles::of(&case.problem).iter().all(|role| role.has_mu)
 }
 
 impl Candidate {
@@ -128,13 +124,13 @@ impl Candidate {
         let degree = self.refinement.level().degree;
         let kind = signature.dim - 1;
         let per_unknown = match (self.mesh, self.integrator) {
-            ("fixed", "explicit") => EXPLICIT_WORK[kind],
-            ("fixed", _) => IMPLICIT_WORK[kind],
+            (Fixed, Explicit) => EXPLICIT_WORK[kind],
+            (Fixed, _) => IMPLICIT_WORK[kind],
             _ if may_be_stiff(&signature.structure) => MOVING_WORK[kind],
             _ => WAVE_HANDICAP[kind] * MOVING_WORK[kind],
         };
         // Elements share the nodes on their sides, and a moving mesh may have v beside u.
-        let has_v = self.mesh == "moving" && has_mixed_derivative(case);
+        let has_v = self.mesh == Moving && has_mixed_derivative(case);
         let nodes = degree.pow(signature.dim as u32) as f64 / (1..=signature.dim).product::<usize>() as f64;
         let unknowns = nodes * (signature.fields.len() * (1 + usize::from(has_v))) as f64;
         let growth = if degree >= EXPLICIT_DEGREES[0] { HIGH_DEGREE_GROWTH } else { WORK_GROWTH };
@@ -147,9 +143,9 @@ mod tests {
     use super::super::forecast::Forecast;
     use super::*;
 
-    /// A coarse first run often crawls. Its extrapolated work must not keep the ladder waiting for ever.
+    /// A coarse first run often crawls. Its extrapolated work must not keep the sequence waiting for ever.
     #[test]
-    fn a_ladder_that_crawls_keeps_a_twentieth_of_the_work() {
+    fn a_sequence_that_crawls_keeps_a_twentieth_of_the_work() {
         let costs =
             Costs { per_unknown: 1.0, unknowns_per_element: 1.0, growth: WORK_GROWTH, best_drop: 8.0 };
         let mut forecast = Forecast::default();

@@ -1,4 +1,4 @@
-//! A guess at the work that a ladder has left.
+//! A guess at the work that a sequence has left.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,11 +8,11 @@ use super::candidates::Costs;
 const START_WORK: f64 = 700.0;
 /// The error is expected to go on dropping as it last did, but at least by this factor.
 const LEAST_DROP: f64 = 1.5;
-/// At best it falls by this factor more than the ladder trusts it to, since that is one order less than the theory's.
+/// At best it falls by this factor more than the sequence trusts it to, since that is one order less than the theory's.
 const EXTRA_ORDER: f64 = 1.5;
 /// Runs whose estimated error is above this have not begun to converge.
 const UNRESOLVED: f64 = 0.3;
-/// A ladder that seems hopeless still gets this share of the work, since its error may drop all at once when a
+/// A sequence that seems hopeless still gets this share of the work, since its error may drop all at once when a
 /// feature is first resolved.
 const LEAST_SHARE: f64 = 1.0 / 20.0;
 /// The first steps of a run are short, so its work is extrapolated as if this much more of the time had passed.
@@ -20,7 +20,7 @@ const HEAD_START: f64 = 0.1;
 /// An estimate is seldom small enough before this many runs.
 const USUAL_RUNS: f64 = 3.0;
 
-/// A ladder's work and progress so far.
+/// A sequence's work and progress so far.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Forecast {

@@ -168,7 +168,7 @@ fn a_pulled_front_keeps_its_speed_though_error_control_cannot_see_its_tail() {
 }
 
 #[test]
-fn a_mesh_whose_motion_makes_the_run_crawl_is_calmed() {
+fn a_mesh_whose_motion_makes_the_run_crawl_is_slowed() {
     let run = |tau: &str| {
         summary_of(&format!(
             r#"pde.name = "rlw"
@@ -180,9 +180,9 @@ fn a_mesh_whose_motion_makes_the_run_crawl_is_calmed() {
         ))
     };
     // A response time that the case sets is left alone.
-    let (calmed, left) = (run(""), run(", tau = 0.1"));
-    assert!(calmed.notes.iter().any(|note| note.contains("more slowly")), "{calmed:?}");
-    assert!(3 * calmed.steps < 2 * left.steps, "{} and {}", calmed.steps, left.steps);
+    let (slowed, left) = (run(""), run(", tau = 0.1"));
+    assert!(slowed.notes.iter().any(|note| note.contains("more slowly")), "{slowed:?}");
+    assert!(3 * slowed.steps < 2 * left.steps, "{} and {}", slowed.steps, left.steps);
 }
 
 #[test]

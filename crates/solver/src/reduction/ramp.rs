@@ -5,7 +5,7 @@
 
 use super::conditions::assemble;
 use super::{Reduction, rate_constraint};
-use crate::stages::impulse::Before;
+use crate::step::impulse::Before;
 use crate::{Condition, Function, Problem, SolverError};
 use undular_mesh::Mesh;
 use undular_mesh::algebra::{difference, dot};

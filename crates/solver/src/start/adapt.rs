@@ -3,11 +3,11 @@
 use super::landmarks::Landmarks;
 use super::rounding::{jumps, rounded};
 use super::values::interpolate;
-use crate::data::Spot;
 use crate::method::Method;
 use crate::sizes::ranges;
-use crate::stages::metric::{curvature, metric, with_media};
-use crate::stages::movement::{displacement, fitted_mesh, moved, scaled};
+use crate::step::metric::{curvature, metric, with_media};
+use crate::step::movement::{displacement, fitted_mesh, moved, scaled};
+use crate::survey::NarrowFeature;
 use crate::{Problem, SolverError};
 use undular_fem::Space;
 use undular_mesh::Mesh;
@@ -40,7 +40,7 @@ pub struct Adapter<'a, const D: usize> {
     pub recovery: &'a Recovery<D>,
     pub mover: &'a mut Mover<D>,
     pub interfaces: &'a [usize],
-    pub spots: &'a [Spot<D>],
+    pub narrow_features: &'a [NarrowFeature<D>],
 }
 
 pub struct FirstMesh<const D: usize> {
@@ -83,7 +83,7 @@ impl<const D: usize> Adapter<'_, D> {
             Ok::<_, SolverError>((rows.into_owned(), sizes))
         };
         let mut landmarks = Landmarks::search(problem, &mesh, space, sample(&mesh)?.0.view());
-        landmarks.add_spots(problem, self.spots);
+        landmarks.add_narrow_features(problem, self.narrow_features);
         let mut last_change = f64::INFINITY;
         let mut setbacks = 0;
         let mut has_overshot = false;

@@ -1,7 +1,7 @@
 //! Finding what the first mesh misses.
 
-use crate::data::{Role, Spot};
 use crate::sizes::extremes;
+use crate::survey::{NarrowFeature, Role};
 use crate::{Function, Problem};
 use ndarray::{ArrayView1, ArrayView2};
 use std::array::from_fn;
@@ -73,15 +73,15 @@ impl<const D: usize> Landmarks<D> {
         found
     }
 
-    /// Adds the narrow spots of the initial values, which may be too narrow for the lattice too.
-    pub fn add_spots(&mut self, problem: &Problem, spots: &[Spot<D>]) {
-        for &Spot { role, field, point, .. } in spots {
+    /// Adds the narrow features of the initial values, which may be too narrow for the lattice too.
+    pub fn add_narrow_features(&mut self, problem: &Problem, features: &[NarrowFeature<D>]) {
+        for &NarrowFeature { role, field, point, .. } in features {
             let field = match role {
                 Role::Initial => field,
                 Role::Medium(index) => problem.evolving().len() + index,
                 Role::Source | Role::Value | Role::Slope => continue,
             };
-            // The initial values may have been rounded since the spot was found.
+            // The initial values may have been rounded since the feature was found.
             let value = functions(problem).nth(field).map_or(0.0, |function| function.at(&[point], 0.0)[0]);
             self.ranges[field] = self.ranges[field].max(value.abs());
             self.landmarks.push(Landmark { field, point, value, element: 0 });

@@ -1,11 +1,13 @@
 //! The first mesh and the first values.
 
 mod adapt;
+mod begin;
 mod landmarks;
 mod posedness;
 mod rounding;
+mod transfer;
 mod values;
 
-pub use adapt::Adapter;
-pub use posedness::check_posedness;
-pub use values::{complete_v, guess_constraints, interpolate, interpolate_v, project, second_field};
+pub use begin::{Beginning, begin};
+pub use transfer::transfer;
+pub use values::{complete_v, interpolate};

@@ -1,7 +1,7 @@
 //! The first values of the unknowns.
 
-use crate::frozen::FrozenSystem;
-use crate::inertia::InertiaSolver;
+use crate::discretisation::frozen::FrozenSystem;
+use crate::discretisation::inertia::InertiaSolver;
 use crate::{Problem, SolverError};
 use ndarray::{Array1, Array2};
 use std::array::from_fn;

@@ -3,6 +3,7 @@
 mod conservation;
 mod manufactured;
 mod moving;
+mod seams;
 mod trust;
 mod uniform;
 

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use undular_mesh::algebra::dot;
 use undular_mesh::{Facet, Mesh};
 use undular_pde::Equation;
+use undular_pde::internal::treatment_of;
 
 /// A wall that turns by more than this at a vertex stands for no curve there.
 const SHARP: f64 = 35_f64.to_radians();
@@ -22,18 +23,12 @@ pub fn integrated_fluxes<const D: usize>(
     degree: usize,
 ) -> Vec<bool> {
     let (signature, vectors) = (equation.signature(), &equation.features().vectors);
-    let mut a = vec![0.0; signature.fields.len()];
-    let mut mu = a.clone();
-    let may_leak = D > 1
-        && degree > 2
-        && !vectors.is_empty()
-        && signature.structure.constraints > 0
-        && equation.coefficients(&mesh.simplex(0).centroid(), &mut a, &mut mu).is_ok();
+    let carried = treatment_of(equation, &mesh.simplex(0).centroid()).carried;
     let is_integrated = |field: usize| {
         if vectors.iter().any(|&first| (first..first + D).contains(&field)) {
             scheme == Scheme::TwoField
         } else {
-            may_leak && field < signature.evolving_fields() && mu[field] == 0.0
+            D > 1 && degree > 2 && carried.contains(&field)
         }
     };
     (0..signature.fields.len()).map(is_integrated).collect()
