@@ -94,7 +94,7 @@ fn periodic_and_neumann_sides_combine_in_two_dimensions() {
 
 fn basin(mesh: &str) -> Scratch {
     let scratch = scratch();
-    let path = format!("{}/../crates/io/tests/meshes/{mesh}.msh", env!("CARGO_MANIFEST_DIR"));
+    let path = format!("{}/../crates/gmsh/tests/meshes/{mesh}.msh", env!("CARGO_MANIFEST_DIR"));
     scratch.write("site/basin.msh", std::fs::read(path).unwrap());
     let case = "pde = { name = 'rlw', alpha = 1, beta = 0.5 }\ndomain.file = 'basin.msh'\n\
                 initial.u = 'exp(-((x - 2)^2 + (y - 6)^2) / 2)'\ntime.end = 2\n\

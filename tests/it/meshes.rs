@@ -9,7 +9,7 @@ const L2: &str = "fields.u.error.l2";
 /// A folder with `case.toml`, whose domain is one of the meshes of the io crate's tests.
 fn site(mesh: &str, case: &str) -> Scratch {
     let scratch = scratch();
-    let path = format!("{}/../crates/io/tests/meshes/{mesh}.msh", env!("CARGO_MANIFEST_DIR"));
+    let path = format!("{}/../crates/gmsh/tests/meshes/{mesh}.msh", env!("CARGO_MANIFEST_DIR"));
     scratch.write("mesh.msh", std::fs::read(path).unwrap());
     scratch.write(
         "case.toml",

@@ -3,6 +3,7 @@
 /// What is wrong with the contents of a file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}{problem}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+#[non_exhaustive]
 pub struct ContentError {
     /// The line, counted from 1, if one line is to blame.
     pub line: Option<usize>,

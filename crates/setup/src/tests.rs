@@ -57,8 +57,8 @@ fn files_of_one_name_get_separate_copies_and_the_resolved_case_leads_to_them() {
 #[test]
 fn a_run_on_a_periodic_or_a_cut_mesh_resumes_to_the_same_bits() {
     const MESHES: &[(&str, &[u8])] = &[
-        ("strip", include_bytes!("../../io/tests/meshes/strip-41.msh")),
-        ("harbour", include_bytes!("../../io/tests/meshes/harbour.msh")),
+        ("strip", include_bytes!("../../gmsh/tests/meshes/strip-41.msh")),
+        ("harbour", include_bytes!("../../gmsh/tests/meshes/harbour.msh")),
     ];
     for (mesh, wall) in [("strip", "banks"), ("harbour", "walls")] {
         let case = format!(

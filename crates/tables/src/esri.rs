@@ -98,7 +98,9 @@ pub(super) fn read(text: &str, selection: &Selection) -> Result<Raster, ContentE
         let odd = body().find(|(_, text)| text.split_whitespace().count() != columns).map(|(line, _)| line);
         let problem =
             format!("the grid has {found} values, not {rows} rows of {columns}; the file may not be whole");
-        return Err(ContentError { line: odd, problem });
+        let mut error = ContentError::new(problem);
+        error.line = odd;
+        return Err(error);
     }
     let (x, x_extent) = keys.axis(0, columns)?;
     let (y, y_extent) = keys.axis(1, rows)?;

@@ -5,6 +5,7 @@ use super::timestamp::{DateOrder, Timestamp};
 
 /// How to read a table: the keys that stand beside `file` in a case.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Selection {
     /// The column of the values.
     #[doc(hidden)]

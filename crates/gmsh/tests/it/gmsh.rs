@@ -9,7 +9,7 @@ use undular_mesh::Mesh;
 use crate::{damaged, seeded, utf16};
 
 pub fn bytes(name: &str) -> Vec<u8> {
-    std::fs::read(format!("{}/../io/tests/meshes/{name}.msh", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    std::fs::read(format!("{}/tests/meshes/{name}.msh", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
 pub fn plane(import: &MeshFile) -> &Mesh<2> {

@@ -168,5 +168,5 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> ContentError {
     } else {
         ""
     };
-    ContentError { line: Some(line), problem: format!("{}{hint}{}", error.message(), quote(text, line)) }
+    ContentError::on_line(line, format!("{}{hint}{}", error.message(), quote(text, line)))
 }

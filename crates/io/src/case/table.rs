@@ -52,34 +52,28 @@ pub(super) fn read(
 }
 
 fn selection(section: &Section<'_>, field: &str, constants: &Constants) -> Result<Selection, CaseError> {
-    let usual = Selection::of_field(field);
+    let mut selection = Selection::of_field(field);
     let number = |key: &str| section.optional(key, |entry| entry.number(constants));
     let chosen = section.optional("column", column)?;
     let order = section.optional("date_order", |entry| entry.choice(&DateOrder::NAMES))?;
     let interpolation = section.optional("interpolation", |entry| entry.choice(&["cubic", "linear"]))?;
-    Ok(Selection {
-        is_default_column: chosen.is_none(),
-        column: chosen.unwrap_or(usual.column),
-        time: section.optional("time", time_columns)?.unwrap_or_default(),
-        axes: [
-            section.optional("x", column)?,
-            section.optional("y", column)?,
-            section.optional("z", column)?,
-        ],
-        start: section.optional("start", |entry| start(entry, constants))?,
-        date_order: DateOrder::NAMES.iter().position(|&name| Some(name) == order).map(|k| DateOrder::ALL[k]),
-        time_scale: section
-            .optional("time_scale", |entry| entry.above(0.0, constants))?
-            .unwrap_or(usual.time_scale),
-        scale: number("scale")?.unwrap_or(usual.scale),
-        offset: number("offset")?.unwrap_or(usual.offset),
-        missing: section.optional("missing", |entry| one_or_many(entry, mark))?,
-        interpolation: if interpolation == Some("linear") {
-            Interpolation::Linear
-        } else {
-            usual.interpolation
-        },
-    })
+    selection.is_default_column = chosen.is_none();
+    selection.column = chosen.unwrap_or(selection.column);
+    selection.time = section.optional("time", time_columns)?.unwrap_or_default();
+    selection.axes =
+        [section.optional("x", column)?, section.optional("y", column)?, section.optional("z", column)?];
+    selection.start = section.optional("start", |entry| start(entry, constants))?;
+    selection.date_order =
+        DateOrder::NAMES.iter().position(|&name| Some(name) == order).map(|k| DateOrder::ALL[k]);
+    let time_scale = section.optional("time_scale", |entry| entry.above(0.0, constants))?;
+    selection.time_scale = time_scale.unwrap_or(selection.time_scale);
+    selection.scale = number("scale")?.unwrap_or(selection.scale);
+    selection.offset = number("offset")?.unwrap_or(selection.offset);
+    selection.missing = section.optional("missing", |entry| one_or_many(entry, mark))?;
+    if interpolation == Some("linear") {
+        selection.interpolation = Interpolation::Linear;
+    }
+    Ok(selection)
 }
 
 fn one_or_many<T>(
