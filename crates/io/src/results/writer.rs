@@ -23,7 +23,7 @@ pub struct Position {
     history_bytes: u64,
     state_bytes: u64,
     frames: u64,
-    /// Release 0.1.0 wrote no checksums.
+    /// The first release wrote no checksums.
     #[serde(default)]
     history_crc32: Option<u32>,
     #[serde(default)]

@@ -87,7 +87,7 @@ impl Copies {
         let is_usable = |name: &String| require_inside(dir, name).is_ok() && dir.join(name).is_file();
         let own_copy =
             |file| Some(copy_name(file)).filter(|name| is_usable(name) && ledger.vouches_for(name));
-        // Release 0.1.0 made copies only in each point that began. One serves if its name tells which it is.
+        // The first release made copies only in each point that began. One serves if its name tells which it is.
         let points_copy = |file: &NamedFile| {
             let name = file.file_name();
             let namesakes = files.values().filter(|other| other.file_name().eq_ignore_ascii_case(name));

@@ -105,9 +105,6 @@ impl Manifest {
     }
 
     fn difference(&self, other: &Provenance, is_same_case: bool) -> Option<String> {
-        if self.provenance.version != other.version {
-            return Some(format!("the release, {} there,", self.provenance.version));
-        }
         match self.provenance.checksums.difference(&other.checksums)? {
             // Another point is the first that is valid, as on a machine with more memory.
             folder::CASE if is_same_case => None,
