@@ -13,6 +13,7 @@ mod search;
 mod solving;
 mod space;
 mod supplied;
+mod treatment;
 mod walls;
 mod wave_makers;
 
