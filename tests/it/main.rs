@@ -17,6 +17,7 @@ mod plugins;
 mod refusals;
 #[cfg(unix)]
 mod resume;
+mod sample;
 mod sweep;
 mod tables;
 mod water;

@@ -10,8 +10,15 @@ fn a_run_without_exports_is_drawn() {
     scratch.solve(&format!("{SOLITON} --set output.formats=[] --set output.probes=[[41]]"));
     scratch.undular("plot run").exits(0);
     let files = scratch.tree("run/plots");
-    let names =
-        ["animation.gif", "invariants.png", "probes.png", "profiles.png", "steps.png", "trajectories.png"];
+    let names = [
+        "animation.gif",
+        "error.png",
+        "invariants.png",
+        "probes.png",
+        "profiles.png",
+        "steps.png",
+        "trajectories.png",
+    ];
     assert_eq!(files.keys().collect::<Vec<_>>(), names);
     assert!(files["animation.gif"].starts_with(b"GIF89a") && files["profiles.png"].starts_with(b"\x89PNG"));
 }

@@ -25,6 +25,8 @@ pub fn parts(py: Python<'_>, solution: Solution) -> PyResult<Bound<'_, PyDict>> 
     parts.set_item("probe_points", layout.probes.concat().into_pyarray(py))?;
     parts.set_item("probes", in_order(py, &layout.fields, solution.probes)?)?;
     parts.set_item("invariants", in_order(py, &layout.invariants, solution.invariants)?)?;
+    parts.set_item("record_times", solution.record_times.into_pyarray(py))?;
+    parts.set_item("records", in_order(py, &layout.fields, solution.records)?)?;
     Ok(parts)
 }
 

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ArgAction, Parser, Subcommand};
 
-use crate::commands::{check, converge, new_plugin, plot, resume, run, sweep};
+use crate::commands::{check, converge, new_plugin, plot, resume, run, sample, sweep};
 
 const AFTER_HELP: &str =
     "Start with `undular run soliton`, or `undular init rlw > case.toml` for a case of your own.
@@ -56,8 +56,10 @@ pub enum Command {
     Sweep(sweep::Args),
     /// Finish a run or a sweep that was stopped
     Resume(resume::Args),
-    /// Draw a run: its solution, mesh, invariants, steps and probes, and an animation
+    /// Draw a run: its solution, mesh, invariants, steps, probes and estimated error, and an animation
     Plot(plot::Args),
+    /// Print the values of a stored run at any points, as CSV
+    Sample(sample::Args),
     /// Start a plugin: a working equation in Rust or C, to edit into your own
     NewPlugin(new_plugin::Args),
     /// Test an equation: its derivatives, its invariants and its order of convergence

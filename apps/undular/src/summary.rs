@@ -23,6 +23,9 @@ pub fn describe(summary: &Summary) -> String {
         if !field.probes.is_empty() {
             row(&format!("{name} at probes"), list(&field.probes));
         }
+        if !field.probe_max.is_empty() {
+            row(&format!("{name} at probes, greatest"), list(&field.probe_max));
+        }
         if let Some(Errors { l2, linf, l2_integral, linf_integral }) = field.error {
             let text = format!(
                 "L2 {l2:.3e}, max {linf:.3e}; over time L2 {l2_integral:.3e}, max {linf_integral:.3e}"
@@ -43,7 +46,11 @@ pub fn describe(summary: &Summary) -> String {
         );
     }
     if let Some(estimate) = summary.estimated_error {
-        row("estimated error", format!("{estimate:.2e}, relative, in L2"));
+        let worst = summary.fields.iter().find_map(|(name, field)| {
+            let frame = field.estimated_errors.iter().position(|&error| error == estimate)?;
+            Some(format!(", largest in {name} at t = {}", number(*summary.estimate_times.get(frame)?)))
+        });
+        row("estimated error", format!("{estimate:.2e}, relative, in L2{}", worst.unwrap_or_default()));
     }
     for note in &summary.notes {
         row("note", note.clone());

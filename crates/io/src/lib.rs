@@ -18,4 +18,7 @@ pub mod gmsh {
 pub mod samples {
     pub(crate) use undular_tables::internal::{Column, DateOrder, Interpolation, Start, Timestamp};
     pub use undular_tables::{ColumnOverview, Curve, Overview, Reading, Selection, Surface, Volume, gauges};
+
+    #[doc(hidden)]
+    pub use undular_tables::internal::points;
 }

@@ -103,6 +103,12 @@ impl Pattern {
         self.period * self.block_size.pow(2)
     }
 
+    /// The unknowns of all blocks, with `u32::MAX` where one is left out.
+    #[doc(hidden)]
+    pub fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
     /// The unknown at a place in a block, or [`Self::ABSENT`].
     #[inline]
     pub(crate) fn index(&self, block: usize, place: usize) -> u32 {

@@ -27,12 +27,14 @@ pub struct Context {
     pub varying: usize,
     /// Whether a part of the boundary is a wall.
     pub has_walls: bool,
+    /// About how long the elements are, or 1 if that is not known.
+    pub element_size: f64,
 }
 
 impl Context {
     /// A context without constants.
     pub fn new(dim: usize) -> Self {
-        Self { dim, constants: Constants::new(), varying: 0, has_walls: false }
+        Self { dim, constants: Constants::new(), varying: 0, has_walls: false, element_size: 1.0 }
     }
 
     /// Adds constants.

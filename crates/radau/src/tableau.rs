@@ -1,5 +1,7 @@
 //! The coefficients of three-stage Radau IIA.
 
+use std::array::from_fn;
+use std::sync::LazyLock;
 use undular_linalg::Complex64;
 
 const ROOT_6: f64 = 2.449489742783178;
@@ -42,7 +44,7 @@ pub const ESTIMATOR_SCALE: f64 = 0.8 * 5.29585077e-5;
 
 /// The weights of the increments in the collocation polynomial at a fraction `s` of the step.
 pub fn collocation(s: f64) -> [f64; 3] {
-    std::array::from_fn(|i| {
+    from_fn(|i| {
         let others = (0..3).filter(|&j| j != i).map(|j| (s - NODES[j]) / (NODES[i] - NODES[j]));
         s / NODES[i] * others.product::<f64>()
     })
@@ -53,18 +55,26 @@ pub fn collocation(s: f64) -> [f64; 3] {
 /// The change is the integral of the quintic through the six stage derivatives. Those err by `O(h⁴)`, so it errs by
 /// `O(h⁵)`, which is one order better than each step's own collocation polynomial.
 pub fn dense_weights(s: f64) -> [f64; 6] {
-    /// Gauss's points and weights on the unit interval, which are exact for a quintic.
-    const GAUSS: [(f64, f64); 3] =
-        [(0.1127016653792583, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.8872983346207417, 5.0 / 18.0)];
-    let time = |stage: usize| (stage / 3) as f64 + NODES[stage % 3];
-    let lagrange = |stage: usize, t: f64| -> f64 {
-        let others = (0..6).filter(|&other| other != stage);
-        others.map(|other| (t - time(other)) / (time(stage) - time(other))).product()
-    };
-    let integrals: [f64; 6] = std::array::from_fn(|stage| {
-        GAUSS.iter().map(|(point, weight)| 2.0 * s * weight * lagrange(stage, 2.0 * s * point)).sum()
+    /// The coefficients of `s` to `s⁶` in each weight.
+    static COEFFICIENTS: LazyLock<[[f64; 6]; 6]> = LazyLock::new(|| {
+        let integrals: [[f64; 6]; 6] = from_fn(integral_of_basis);
+        from_fn(|k| {
+            from_fn(|power| (0..3).map(|i| integrals[k / 3 * 3 + i][power] * DIFFERENTIATE[i][k % 3]).sum())
+        })
     });
-    std::array::from_fn(|k| (0..3).map(|i| integrals[k / 3 * 3 + i] * DIFFERENTIATE[i][k % 3]).sum())
+    COEFFICIENTS
+        .map(|coefficients| coefficients.iter().rfold(0.0, |sum, coefficient| (sum + coefficient) * s))
+}
+
+/// The coefficients of `s` to `s⁶` in the integral, over `2 s` steps, of the quintic that is 1 at one stage and 0 at the others.
+fn integral_of_basis(stage: usize) -> [f64; 6] {
+    let time = |stage: usize| 0.5 * ((stage / 3) as f64 + NODES[stage % 3]);
+    let mut quintic = [1.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+    for root in (0..6).filter(|&other| other != stage).map(time) {
+        let lower = |power: usize| if power == 0 { 0.0 } else { quintic[power - 1] };
+        quintic = from_fn(|power| (lower(power) - root * quintic[power]) / (time(stage) - root));
+    }
+    from_fn(|power| 2.0 * quintic[power] / (power + 1) as f64)
 }
 
 #[cfg(test)]

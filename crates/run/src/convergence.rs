@@ -135,7 +135,12 @@ fn study(runner: &Runner<'_>, source: &Source, sizes: &Sizes<'_>) -> Result<Stud
             return Ok(study);
         }
         source.set_by("converge", "time.rtol", format!("{rtol:.2e}"))?;
-        source.set_by("converge", "time.atol", format!("{atol:.2e}"))?;
+        let mut tolerances = format!("time.rtol = {rtol:.0e}");
+        // Unless the case sets it, each field's own follows the relative tolerance.
+        if time.atol.is_some() {
+            source.set_by("converge", "time.atol", format!("{atol:.2e}"))?;
+            tolerances += &format!(" and time.atol = {atol:.0e}");
+        }
         let control = sizes.solve(runner, &source, sizes.finest);
         let change = match control {
             Ok((tighter, control)) => change(&study, &tighter, &control, solvers.last()),
@@ -150,15 +155,12 @@ fn study(runner: &Runner<'_>, source: &Source, sizes: &Sizes<'_>) -> Result<Stud
         if change <= NOTICEABLE {
             return Ok(study);
         }
-        let finding = format!(
-            "time.rtol = {rtol:.0e} and time.atol = {atol:.0e} change the last error by {:.0}%",
-            100.0 * change
-        );
+        let finding = format!("with {tolerances} the last error changes by {:.0}%", 100.0 * change);
         if !may_tighten {
             study.warnings.push(format!("the time steps may hide the order in space: {finding}"));
             return Ok(study);
         }
-        runner.hooks.note(&format!("{finding}; starting again with those"));
+        runner.hooks.note(&format!("{finding}; starting again with that"));
     }
 }
 

@@ -6,13 +6,13 @@ use undular_setup::Setup;
 use undular_solver::Solver;
 
 use crate::checkpoints::Checkpoint;
-use crate::estimate::{Companion, WRONG};
+use crate::estimate::{Companion, Estimate, WRONG};
 use crate::revision::Revision;
+use crate::stepping::state_for;
 use crate::summary;
 
-/// The names of a checkpoint's parts.
+/// The name of a part of a checkpoint.
 const EARLIER_WORK: &str = "briefing";
-const COMPANION: &str = "companion";
 
 pub(crate) struct Job {
     pub solver: Solver,
@@ -31,9 +31,13 @@ pub(crate) struct EarlierWork {
     pub replaces_case: bool,
     /// For the summary.
     pub note: Option<String>,
+    /// The estimated error, and its details. An earlier release kept none of those.
     pub estimate: Option<f64>,
+    pub details: Estimate,
     /// Why the run does not do what was asked, even if it reaches its end.
     pub shortfall: Option<String>,
+    /// The cause of its failure, if that is known to be a blow-up.
+    pub blow_up: Option<String>,
     /// The time that the earlier work took, and the part of it that went into the estimate.
     pub seconds: f64,
     pub estimate_seconds: f64,
@@ -45,12 +49,27 @@ impl Job {
         Self { solver, companion: is_wanted.then(|| Companion::new(setup)), earlier }
     }
 
+    /// A run that has a companion, whatever its case says.
+    pub fn estimated(setup: &Setup, solver: Solver) -> Self {
+        Self { solver, companion: Some(Companion::new(setup)), earlier: EarlierWork::default() }
+    }
+
+    /// Whether the run and its companion have reached the end.
+    pub fn has_ended(&self, setup: &Setup) -> bool {
+        self.solver.time() >= setup.settings.end
+            && !self.companion.as_ref().is_some_and(|companion| companion.is_behind(&self.solver))
+    }
+
+    /// The time that both have taken.
+    pub fn seconds(&self) -> f64 {
+        self.solver.seconds() + self.companion.as_ref().map_or(0.0, Companion::seconds)
+    }
+
     pub fn checkpoint(&self) -> Checkpoint {
-        let mut checkpoint = Checkpoint::new(self.solver.state());
+        let mut checkpoint =
+            Checkpoint::new(state_for(&self.solver, self.companion.as_ref().and_then(Companion::next_time)));
         checkpoint.put(EARLIER_WORK, &self.earlier, Default::default());
-        if let Some((progress, state)) = self.companion.as_ref().map(Companion::state) {
-            checkpoint.put(COMPANION, &progress, state);
-        }
+        self.companion.iter().for_each(|companion| companion.save(&mut checkpoint));
         checkpoint
     }
 
@@ -59,15 +78,16 @@ impl Job {
         Ok(checkpoint.part(EARLIER_WORK)?.map(|(earlier, _)| earlier).unwrap_or_default())
     }
 
-    /// The run that a checkpoint holds, or why that does not fit. `setup` has had the revision of the earlier work. If the
-    /// checkpoint has no companion, as those of the first release have not, a new one catches up.
-    pub fn restore(setup: &Setup, checkpoint: &Checkpoint) -> Result<Self, String> {
+    /// The run that a checkpoint holds, or why that does not fit. `setup` has had the revision of the earlier work. `make` is
+    /// what made the job, given its solver.
+    pub fn restore(
+        setup: &Setup,
+        checkpoint: &Checkpoint,
+        make: impl FnOnce(Solver) -> Self,
+    ) -> Result<Self, String> {
         let solver = Solver::resume(&setup.problem, &setup.settings, &checkpoint.arrays);
-        let mut job =
-            Self::new(setup, solver.map_err(|error| error.to_string())?, Self::earlier(checkpoint)?);
-        if let Some((progress, state)) = checkpoint.part(COMPANION)? {
-            job.companion = Some(Companion::resume(setup, &job.solver, progress, &state)?);
-        }
+        let mut job = make(solver.map_err(|error| error.to_string())?);
+        job.companion.iter_mut().try_for_each(|companion| companion.restore(setup, checkpoint))?;
         Ok(job)
     }
 
@@ -78,13 +98,19 @@ impl Job {
         summary.status = status;
         summary.cause = cause;
         match companion.filter(|_| status == Status::Ok) {
-            Some(companion) => companion.conclude(&solver, &mut summary),
+            Some(companion) => {
+                match companion.estimate(&solver) {
+                    Ok(estimate) => estimate.enter(setup, &mut summary),
+                    Err(obstacle) => summary.warnings.push(obstacle),
+                }
+                summary.estimate_seconds = Some(companion.seconds());
+            }
             None if !setup.case.output.estimate && earlier.estimate.is_none() => {
                 summary.notes.push("the error was not estimated, since output.estimate is false".into());
             }
             None => {}
         }
-        earlier.complete(&mut summary, &symptoms);
+        earlier.complete(setup, &mut summary, &symptoms);
         (summary, solver)
     }
 }
@@ -92,12 +118,15 @@ impl Job {
 impl EarlierWork {
     /// Adds what is known from earlier work to a run's summary, and lets the estimate speak. `symptoms` are the
     /// warnings that are only signs of a large error.
-    pub fn complete(self, summary: &mut Summary, symptoms: &[String]) {
+    pub fn complete(self, setup: &Setup, summary: &mut Summary, symptoms: &[String]) {
         summary.notes.extend(self.note);
         summary.seconds += self.seconds;
+        if summary.status == Status::Failed && self.blow_up.is_some() {
+            summary.cause = self.blow_up;
+        }
         if summary.status == Status::Ok {
-            if self.estimate.is_some() {
-                summary.estimated_error = self.estimate;
+            if let Some(worst) = self.estimate {
+                Estimate { worst, ..self.details }.enter(setup, summary);
                 summary.estimate_seconds = Some(self.estimate_seconds);
             }
             if self.shortfall.is_some() {

@@ -4,11 +4,11 @@
 //! So the second attempt starts from t = 0. It replaces the failure only if its estimated error is small: a fixed
 //! mesh can also carry on past a true shock or blow-up, with a result that means nothing.
 
-use undular_io::results::{Status, Summary};
+use undular_io::results::Summary;
 use undular_setup::Setup;
 use undular_solver::MeshMode;
 
-use crate::estimate::{Companion, WRONG};
+use crate::estimate::WRONG;
 use crate::job::{EarlierWork, Job};
 use crate::revision::Revision;
 use crate::stepping::{Stop, advance, new_solver};
@@ -28,19 +28,20 @@ pub(crate) fn attempt(
     let Ok(fixed) = revision.apply(setup) else { return Ok(None) };
     let Ok(solver) = new_solver(&fixed) else { return Ok(None) };
     hooks.note("the run failed on the moving mesh; trying a fixed one");
-    let mut job = Job { solver, companion: Some(Companion::new(&fixed)), earlier: EarlierWork::default() };
+    let mut job = Job::estimated(&fixed, solver);
     if !matches!(advance(hooks, &fixed, &mut job, &mut ())?, Stop::AtEnd) {
         return Ok(None);
     }
-    let (trial, _) = job.conclude(&fixed, Status::Ok, None);
-    let estimate_seconds = trial.seconds + trial.estimate_seconds.unwrap_or(0.0);
-    Ok(trial.estimated_error.filter(|&estimate| estimate <= WRONG).map(|estimate| EarlierWork {
+    let estimate_seconds = job.seconds();
+    let estimate = job.companion.and_then(|companion| companion.estimate(&job.solver).ok());
+    Ok(estimate.filter(|estimate| estimate.worst <= WRONG).map(|details| EarlierWork {
         revision,
         note: Some(format!(
             "the mesh was held fixed, since on the moving mesh {}",
             failed.cause.as_deref().and_then(|cause| cause.split(';').next()).unwrap_or_default()
         )),
-        estimate: Some(estimate),
+        estimate: Some(details.worst),
+        details,
         seconds: failed.seconds,
         estimate_seconds,
         ..EarlierWork::default()

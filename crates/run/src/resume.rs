@@ -186,12 +186,19 @@ impl Runner<'_> {
         let (Store::Folder(folder), Some(position)) = (store, &saved.position) else {
             return Err(unusable("it does not say how far the results had come".into()));
         };
-        let revision = Job::earlier(&saved.checkpoint).map_err(unusable)?.revision;
-        let revised = (!revision.is_empty()).then(|| revision.apply(case)).transpose()?;
+        let earlier = Job::earlier(&saved.checkpoint).map_err(unusable)?;
+        let revised = (!earlier.revision.is_empty()).then(|| earlier.revision.apply(case)).transpose()?;
         let setup = revised.as_ref().unwrap_or(case);
-        let job = Job::restore(setup, &saved.checkpoint).map_err(unusable)?;
-        let recorder =
-            FolderRecorder::reopen(setup, folder, self.checkpoint_every, checkpoints.clone(), position);
+        let job = Job::restore(setup, &saved.checkpoint, |solver| Job::new(setup, solver, earlier))
+            .map_err(unusable)?;
+        let recorder = FolderRecorder::reopen(
+            setup,
+            folder,
+            self.checkpoint_every,
+            checkpoints.clone(),
+            position,
+            &job.solver,
+        );
         let (recorder, mended) = recorder.map_err(|error| match error {
             ResultsError::Damaged { .. } => checkpoints.unusable(error),
             _ => error.into(),

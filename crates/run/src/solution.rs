@@ -32,6 +32,10 @@ pub struct Solution {
     pub probes: BTreeMap<String, Array2<f64>>,
     /// By name, `[step]`.
     pub invariants: BTreeMap<String, Array1<f64>>,
+    /// With probes: the step times, the output times, and as many times between as it takes to draw the probes' records.
+    pub record_times: Array1<f64>,
+    /// By the field's name, `[record time, probe]`.
+    pub records: BTreeMap<String, Array2<f64>>,
 }
 
 impl Solution {
@@ -51,7 +55,7 @@ impl Solution {
         for index in reader.outputs().to_vec() {
             series.push_frame(reader.frame(index)?);
         }
-        for row in reader.history()? {
+        for row in reader.rows()? {
             series.push_row(row);
         }
         series.into_solution(summary)
@@ -84,6 +88,8 @@ pub(crate) struct Series {
     fields: Vec<Vec<f64>>,
     step_times: Vec<f64>,
     probes: Vec<Vec<f64>>,
+    record_times: Vec<f64>,
+    records: Vec<Vec<f64>>,
     invariants: Vec<Vec<f64>>,
 }
 
@@ -96,6 +102,8 @@ impl Series {
             fields: vec![Vec::new(); layout.fields.len()],
             step_times: Vec::new(),
             probes: vec![Vec::new(); layout.fields.len()],
+            record_times: Vec::new(),
+            records: vec![Vec::new(); layout.fields.len()],
             invariants: vec![Vec::new(); layout.invariants.len()],
             layout,
         }
@@ -111,6 +119,13 @@ impl Series {
     }
 
     pub fn push_row(&mut self, row: Step) {
+        self.record_times.push(row.time);
+        for probe in &row.probes {
+            self.records.iter_mut().zip(probe).for_each(|(series, &value)| series.push(value));
+        }
+        if row.is_within_step() {
+            return;
+        }
         self.step_times.push(row.time);
         for (series, value) in self.invariants.iter_mut().zip(row.invariants) {
             series.push(value);
@@ -151,6 +166,8 @@ impl Series {
             fields: by_field((time_count, node_count), self.fields)?,
             probes: by_field((self.step_times.len(), self.layout.probes.len()), self.probes)?,
             step_times: self.step_times.into(),
+            records: by_field((self.record_times.len(), self.layout.probes.len()), self.records)?,
+            record_times: self.record_times.into(),
             invariants: self.layout.invariants.iter().cloned().zip(invariants).collect(),
             layout: self.layout,
         })

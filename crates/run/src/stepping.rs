@@ -2,7 +2,8 @@
 
 use undular_io::results::Status;
 use undular_setup::Setup;
-use undular_solver::{Solver, SolverError, Step};
+use undular_solver::internal::state_with_step;
+use undular_solver::{Solver, SolverError, State};
 
 use crate::job::{EarlierWork, Job};
 use crate::record::{Observer, Recorder};
@@ -11,6 +12,8 @@ use crate::{Hooks, Outcome, RunError, Runner, summary};
 
 /// The name by which `RUST_LOG` selects the log of steps and frames.
 pub(crate) const LOG: &str = "undular::simulation";
+/// An output time that is less than this fraction of the end time away may lie within a jump of the data.
+const INSTANTS: f64 = 1e-12;
 
 /// A run that has ended, well or not.
 pub(crate) struct Ended {
@@ -89,7 +92,7 @@ pub(crate) fn solve_unrecorded(hooks: &dyn Hooks, setup: &Setup) -> Result<Solve
     }
 }
 
-/// Steps through the case's output times. An error is the observer's: it could not write.
+/// Steps to the case's end. An error is the observer's: it could not write.
 pub(crate) fn advance(
     hooks: &dyn Hooks,
     setup: &Setup,
@@ -97,12 +100,7 @@ pub(crate) fn advance(
     observer: &mut dyn Observer,
 ) -> Result<Stop, RunError> {
     hooks.stepping_begins();
-    loop {
-        let companion_is_behind =
-            job.companion.as_ref().is_some_and(|companion| companion.is_behind(&job.solver));
-        if job.solver.time() >= setup.settings.end && !companion_is_behind {
-            return Ok(Stop::AtEnd);
-        }
+    while !job.has_ended(setup) {
         let is_cancelled = hooks.is_cancelled();
         if is_cancelled || observer.checkpoint_is_due() {
             observer.save(job.checkpoint())?;
@@ -110,35 +108,54 @@ pub(crate) fn advance(
         if is_cancelled {
             return Ok(Stop::Cancelled);
         }
-        match &mut job.companion {
-            Some(companion) if companion_is_behind => {
-                companion.step(setup, &job.solver);
-                continue;
-            }
-            Some(companion) => companion.look(&job.solver),
-            None => {}
-        }
-        if let Err(error) = step(hooks, setup, &mut job.solver, observer)? {
+        if let Err(error) = step(hooks, setup, job, observer)? {
             return Ok(Stop::Failed(error));
         }
     }
+    Ok(Stop::AtEnd)
 }
 
-/// Takes one step towards the next output time, and shows it to the observer. The outer error is the observer's.
+/// Takes one step of the companion if that is behind, or else one of the run, which it shows to the observer. Returns how many
+/// times over it has solved for the run's unknowns. The outer error is the observer's.
 pub(crate) fn step(
     hooks: &dyn Hooks,
     setup: &Setup,
-    solver: &mut Solver,
+    Job { solver, companion, .. }: &mut Job,
     observer: &mut dyn Observer,
-) -> Result<Result<Step, SolverError>, RunError> {
-    let times = &setup.case.output.times;
-    let output_time = times[times.partition_point(|&time| time <= solver.time())];
-    let outcome = solver.step(output_time);
-    if let Ok(step) = &outcome {
-        let &Step { time, size, rejected, min_element_size, .. } = step;
-        tracing::debug!(target: LOG, time, size, rejected, min_element_size, "step");
-        observer.observe(solver, step.clone(), time >= output_time)?;
-        hooks.stepped(time, setup.settings.end);
+) -> Result<Result<f64, SolverError>, RunError> {
+    if let Some(companion) = companion.as_mut().filter(|companion| companion.is_behind(solver)) {
+        return Ok(Ok(companion.step(setup, solver)));
     }
-    Ok(outcome)
+    let to_come = times_after(setup, solver.time());
+    let step = match solver.step(next_stop(setup, solver)) {
+        Ok(step) => step,
+        Err(error) => return Ok(Err(error)),
+    };
+    let undular_solver::Step { time, size, rejected, min_element_size, .. } = step;
+    tracing::debug!(target: LOG, time, size, rejected, min_element_size, "step");
+    observer.observe(solver, step, &to_come[..to_come.partition_point(|&output| output <= time)])?;
+    companion.iter_mut().for_each(|companion| companion.compare(solver));
+    hooks.stepped(time, setup.settings.end);
+    Ok(Ok((1 + rejected) as f64))
+}
+
+fn times_after(setup: &Setup, time: f64) -> &[f64] {
+    let times = &setup.case.output.times;
+    &times[times.partition_point(|&output| output <= time)..]
+}
+
+/// Where a solver's next step must end. Frames come from the steps' polynomials, so that is the end of the run. But a jump of the
+/// data is crossed in no time, and only the data tell on which side of it an output time lies.
+pub(crate) fn next_stop(setup: &Setup, solver: &Solver) -> f64 {
+    let end = setup.settings.end;
+    times_after(setup, solver.time())
+        .first()
+        .copied()
+        .filter(|output| output - solver.time() < INSTANTS * end)
+        .unwrap_or(end)
+}
+
+/// A solver's state, with its last step if a time that is still needed lies within that.
+pub(crate) fn state_for(solver: &Solver, needed: Option<f64>) -> State {
+    if needed.is_some_and(|time| time < solver.time()) { state_with_step(solver) } else { solver.state() }
 }

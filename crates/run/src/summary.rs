@@ -2,9 +2,8 @@
 
 use undular_io::results::{Errors, FieldSummary, Invariant, Status, Summary};
 use undular_setup::Setup;
-use undular_solver::Solver;
-
-use crate::record::Probes;
+use undular_solver::internal::probe_statistics;
+use undular_solver::{Probes, Solver};
 
 /// What is known before any solving.
 fn blank(setup: &Setup) -> Summary {
@@ -31,7 +30,8 @@ pub(crate) fn without_state(setup: &Setup, status: Status, cause: String) -> Sum
 /// of the error replaces.
 pub(crate) fn of(setup: &Setup, solver: &Solver) -> (Summary, Vec<String>) {
     let report = solver.report();
-    let probes = Probes::new(setup).read(solver);
+    let probes = solver.read(&mut Probes::new(&setup.case.output.probes));
+    let statistics = probe_statistics(solver).unwrap_or_default();
     let fields = report.fields.len();
     let mut summary = blank(setup);
     summary.time = report.time;
@@ -48,6 +48,12 @@ pub(crate) fn of(setup: &Setup, solver: &Solver) -> (Summary, Vec<String>) {
     for (index, field) in report.fields.into_iter().enumerate() {
         let mut figures = FieldSummary::new(field.min, field.max, field.max_at);
         figures.probes = probes.chunks_exact(fields).map(|values| values[index]).collect();
+        for of_probe in statistics.iter().skip(index).step_by(fields) {
+            figures.probe_min.push(of_probe.extremes[0]);
+            figures.probe_max.push(of_probe.extremes[1]);
+            figures.probe_mean.push(of_probe.mean);
+            figures.probe_std.push(of_probe.deviation);
+        }
         figures.error = field.error.map(|error| Errors {
             l2: error.l2,
             linf: error.linf,

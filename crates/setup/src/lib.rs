@@ -110,7 +110,7 @@ fn build(
 
     let mut remarks = coefficients::Remarks::default();
     let surveyed = coefficients::Surveyed::new(&case, &outline, &mut reader, &mut remarks)?;
-    let equation = equation(&case, plugin, outline.dim(), &surveyed.ranges())?;
+    let equation = equation(&case, plugin, &outline, &surveyed.ranges())?;
     let field_count = equation.signature().fields.len();
     memory::Demand::of(&case, &outline, equation.signature()).map_or(Ok(()), admit)?;
     let spacing =
@@ -149,7 +149,7 @@ fn build(
 fn equation(
     case: &Case,
     plugin: &Plugin,
-    dim: usize,
+    outline: &domain::Outline<'_>,
     ranges: &[[f64; 2]],
 ) -> Result<Arc<dyn Equation>, CaseError> {
     if ranges.len() > Coefficient::MOST_VARYING {
@@ -170,7 +170,8 @@ fn equation(
             table.insert(key.to_owned(), Coefficient::varying(index, range));
         }
     }
-    let mut context = Context::new(dim).with_constants(case.constants.iter());
+    let mut context = Context::new(outline.dim()).with_constants(case.constants.iter());
+    context.element_size = outline.element_size();
     context.varying = ranges.len();
     context.has_walls = !case.walls.is_empty();
     plugin.build(&parameters, &context).map_err(parameter_error)

@@ -21,6 +21,8 @@ pub(crate) fn settings(case: &Case, problem: &Problem) -> Settings {
         (method.concentration, method.smoothing, method.tau);
     settings.damping = method.damping;
     settings.predict = method.predict.unwrap_or(settings.predict);
+    settings.probes.clone_from(&case.output.probes);
+    settings.statistics = case.output.statistics;
     settings.envelope = case.output.envelope.unwrap_or_else(|| keeps_envelope(case, problem));
     settings
 }

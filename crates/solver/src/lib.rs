@@ -14,12 +14,13 @@
 //! | `step` | From one `Present` to the next, with a polynomial in time between them | The `Present` |
 //! | `corrections` | Filters and rescaling | The solution at a step's start or end |
 //! | `monitors` | Figures and warnings | Their own records |
-//! | `readout` | Frames, values at points, and comparisons | Nothing |
+//! | `readout`, `estimate` | Frames, values at points, and the error that a second run shows | Nothing |
 
 mod corrections;
 mod discretisation;
 mod eigenvalues;
 mod error;
+mod estimate;
 mod linearised;
 mod method;
 mod monitors;
@@ -33,6 +34,7 @@ mod reduction;
 mod refinement;
 mod run;
 mod settings;
+mod signals;
 mod sizes;
 mod solver;
 mod start;
@@ -47,6 +49,7 @@ pub use output::{Errors, FieldReport, Frame, InvariantReport, Report, Snapshot, 
 pub use plane_waves::{PlaneWaves, Radiation};
 pub use problem::{Domain, Field, Problem};
 pub use readout::Probes;
+#[allow(deprecated)]
 pub use refinement::{Level, Refinement};
 pub use settings::{Form, Integrator, MeshMode, Settings};
 pub use solver::Solver;
@@ -56,8 +59,10 @@ pub use undular_mesh::Mesh;
 /// For undular's own crates. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::estimate::{Comparison, Estimate, Relation};
+    pub use crate::monitors::{ProbeRow, ProbeStatistics};
     pub use crate::problem::{FieldRole, FieldRoles};
-    pub use crate::solver::remesh;
+    pub use crate::solver::internal::*;
 }
 
 /// Evaluates an expression inside the tracing span of a phase, by which a run's time is accounted for.

@@ -18,6 +18,8 @@ pub struct Linearised<const D: usize> {
     fields: usize,
     /// `[input field][input slot][field][slot]`
     derivatives: Vec<f64>,
+    /// `[field][slot]`
+    terms: Vec<f64>,
     pub a: Vec<f64>,
     pub mu: Vec<f64>,
 }
@@ -43,10 +45,13 @@ impl<const D: usize> Linearised<D> {
         let mut found = Self {
             fields,
             derivatives: vec![0.0; state.len().pow(2)],
+            terms: vec![0.0; state.len()],
             a: vec![0.0; fields],
             mu: vec![0.0; fields],
         };
-        equation.derivatives(&Batch { len: 1, t, x: &point, state }, &mut found.derivatives).ok()?;
+        let batch = Batch { len: 1, t, x: &point, state };
+        equation.derivatives(&batch, &mut found.derivatives).ok()?;
+        equation.terms(&batch, &mut found.terms).ok()?;
         equation.coefficients(&point, &mut found.a, &mut found.mu).ok()?;
         Some(found)
     }
@@ -55,6 +60,11 @@ impl<const D: usize> Linearised<D> {
     pub fn derivative(&self, term: [usize; 2], by: [usize; 2]) -> f64 {
         let row = |[field, slot]: [usize; 2]| field * (1 + D) + slot;
         self.derivatives[row(by) * self.fields * (1 + D) + row(term)]
+    }
+
+    /// `S` of a field.
+    pub fn source(&self, field: usize) -> f64 {
+        self.terms[field * (1 + D)]
     }
 
     /// Whether a field's flux depends on the solution.
@@ -92,6 +102,23 @@ impl<const D: usize> Linearised<D> {
         eigenvalues(&matrix)
     }
 
+    /// The magnitudes of `(s (a + μ k²) + A(k))⁻¹`, as `[field][forced field]`: how far each field answers to a wave of force
+    /// in another's equation, within the time `1/s`. Returns that `s` too, which is faster than `least` and than any free wave.
+    pub fn response(&self, k: [f64; D], evolving: usize, least: f64) -> (Vec<Vec<f64>>, f64) {
+        let s = least + 2.0 * self.rates(k, evolving).iter().map(|rate| rate.norm()).fold(0.0, f64::max);
+        let n = self.fields;
+        // Eliminating x from A x = f and y = x leaves −A⁻¹.
+        let unit = |one: usize| (0..n).map(move |column| Complex64::from(f64::from(column == one)));
+        let zeros = || std::iter::repeat_n(Complex64::ZERO, n);
+        let mut matrix: Matrix = (0..n).map(|row| zeros().chain(unit(row)).collect()).collect();
+        for (field, mut row) in self.symbol(k).into_iter().enumerate() {
+            row[field] += if field < evolving { s * self.inertia(field, k) } else { 0.0 };
+            matrix.push(unit(field).chain(row).collect());
+        }
+        let magnitude = |entry: &Complex64| Some(entry.norm()).filter(|size| size.is_finite()).unwrap_or(0.0);
+        (eliminate(matrix, n).0.iter().map(|row| row.iter().map(magnitude).collect()).collect(), s)
+    }
+
     /// The symbol among the fields that evolve, and the determinant of the constraints that were eliminated.
     pub fn reduced_symbol(&self, k: [f64; D], evolving: usize) -> (Matrix, Complex64) {
         eliminate(self.symbol(k), evolving)
@@ -117,7 +144,8 @@ pub fn eliminate(mut matrix: Matrix, kept: usize) -> (Matrix, Complex64) {
     let mut determinant = Complex64::ONE;
     for last in (kept..matrix.len()).rev() {
         let size = |row: &usize| matrix[*row][last].norm();
-        let best = (kept..=last).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(last);
+        // The rows have units of their own, so their sizes cannot be compared. Any pivot but zero has to do.
+        let best = (kept..=last).rev().find(|row| size(row) > 0.0).unwrap_or(last);
         matrix.swap(best, last);
         let Some(pivot_row) = matrix.pop() else { break };
         determinant *= if best == last { pivot_row[last] } else { -pivot_row[last] };

@@ -1,13 +1,19 @@
 //! Where a run stands.
 
+use crate::discretisation::Elements;
+use crate::signals::Signals;
 use crate::step::integrate::Solution;
 use crate::stored::checkpointed;
+use crate::task::Task;
+use ndarray::ArrayView2;
+use undular_fem::Layout;
 use undular_mesh::Mesh;
 
 /// The state at the end of the last step.
 pub struct Present<const D: usize> {
     pub solution: Solution,
     pub mesh: Mesh<D>,
+    pub signals: Signals,
     /// The length of step to try next.
     pub next_dt: f64,
     /// The equation's invariants.
@@ -37,18 +43,25 @@ checkpointed!(Present<D>, required {
 
 impl<const D: usize> Present<D> {
     /// Zeros, in the shapes that a problem needs.
-    pub fn blank(mesh: &Mesh<D>, unknowns: usize, invariants: usize) -> Self {
+    pub fn blank(task: &Task<D>, Elements { reference, layout, .. }: &Elements<D>) -> Self {
         Self {
-            solution: Solution::zero(unknowns),
-            mesh: mesh.clone(),
+            solution: Solution::zero(layout.unknowns()),
+            mesh: reference.clone(),
+            signals: Signals::new(&task.survey.scales, layout.evolving_fields()),
             next_dt: 0.0,
-            invariants: vec![0.0; invariants],
+            invariants: vec![0.0; task.problem.equation.signature().invariants.len()],
             is_energy_kept: false,
             steps: 0,
             rejected: 0,
             seconds: 0.0,
             min_element_size: 0.0,
         }
+    }
+
+    /// Call this whenever the solution has changed.
+    pub fn update_signals(&mut self, layout: Layout) {
+        let u = ArrayView2::from_shape((layout.fields(), layout.dofs()), &self.solution.y[layout.u_block()]);
+        self.signals.update(u.expect("the block has that size"));
     }
 
     pub fn time(&self) -> f64 {

@@ -13,6 +13,7 @@ use crate::view::View;
 use crate::{Problem, Report, Settings, SolverError, State, Step, phase, readout, reduction};
 use std::any::Any;
 use std::time::Instant;
+use undular_fem::Scheme;
 use undular_mesh::Mesh;
 
 /// A step depends only on the task and on what a checkpoint holds.
@@ -53,10 +54,9 @@ impl<const D: usize> Run<D> {
     fn blank(task: Task<D>, mesh: &Mesh<D>) -> Result<Self, SolverError> {
         let discretisation = Discretisation::new(&task, mesh).map_err(SolverError::evaluation(0.0))?;
         let elements = &discretisation.elements;
-        let invariants = task.problem.equation.signature().invariants.len();
         Ok(Self {
             beginning: Beginning::blank(&task),
-            present: Present::blank(&elements.reference, elements.layout.unknowns(), invariants),
+            present: Present::blank(&task, elements),
             control: Control::new(elements.layout),
             corrections: corrections::all(&task, &discretisation),
             monitors: monitors::all(&task, elements),
@@ -77,21 +77,41 @@ impl<const D: usize> Run<D> {
     fn load(&mut self, state: &State) -> Result<(), SolverError> {
         let state = &without_needless_v(state, self.task.scheme, self.discretisation.elements.layout);
         self.present.load(state)?;
+        self.present.signals.load(state)?;
+        self.present.update_signals(self.discretisation.elements.layout);
         self.beginning.load(state)?;
         self.control.load(state)?;
+        self.control.load_step(state, &self.present)?;
         self.corrections.iter_mut().try_for_each(|correction| correction.load(state))?;
         self.monitors.iter_mut().try_for_each(|monitor| monitor.load(state))?;
         self.discretisation.resume_on(&self.task, &self.present.mesh);
+        // Releases that stored no signals gave a wave without a mixed term another μ, and so another v.
+        let is_wave = self.task.problem.equation.signature().structure.second_order;
+        if is_wave && self.task.scheme == Scheme::TwoField && !state.contains_key("extremes") {
+            let Discretisation { elements, operator, .. } = &mut self.discretisation;
+            let (t, y) = (self.present.time(), &mut self.present.solution.y);
+            operator.set_interval(t, self.present.next_dt);
+            start::complete_v(&elements.space, &elements.ordering, operator, t, y)
+                .map_err(SolverError::evaluation(t))?;
+        }
         Ok(())
     }
 
     pub fn state(&self) -> State {
         let mut state = State::new();
         self.present.save(&mut state);
+        self.present.signals.save(&mut state);
         self.beginning.save(&mut state);
         self.control.save(&mut state);
         self.corrections.iter().for_each(|correction| correction.save(&mut state));
         self.monitors.iter().for_each(|monitor| monitor.save(&mut state));
+        state
+    }
+
+    /// The same with the polynomial of the last step.
+    pub fn state_with_step(&self) -> State {
+        let mut state = self.state();
+        self.control.save_step(&*self.discretisation.stepper, &mut state);
         state
     }
 

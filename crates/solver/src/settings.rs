@@ -52,11 +52,11 @@ pub(crate) enum Preset {
 pub struct Settings {
     /// The end time. Runs start at zero.
     pub end: f64,
-    /// The tolerance on each step's error, relative to the size of the field.
+    /// The tolerance on each step's error, relative to the size of the field less its mean.
     pub rtol: Option<f64>,
     /// The same, absolute.
     pub atol: Option<f64>,
-    /// The longest step.
+    /// The longest step. Unless it or `rtol` is set, it is a twentieth of the end time.
     pub max_step: Option<f64>,
     /// Moving or fixed.
     pub mesh: MeshMode,
@@ -78,6 +78,10 @@ pub struct Settings {
     pub predict: bool,
     /// Whether to keep the [envelope](crate::Solver::envelope) of the first field.
     pub envelope: bool,
+    /// Points at which the solution is followed through each step.
+    pub probes: Vec<Vec<f64>>,
+    /// The span of time of the envelope and of the probes' statistics. By default it is the whole run.
+    pub statistics: Option<[f64; 2]>,
     pub(crate) preset: Preset,
 }
 
@@ -99,6 +103,8 @@ impl Settings {
             damping: None,
             predict: true,
             envelope: false,
+            probes: Vec::new(),
+            statistics: None,
             preset: Preset::Default,
         }
     }

@@ -1,14 +1,14 @@
-//! How large fields are. The solver divides by these sizes, so that nothing depends on units.
+//! Extremes and sums of arrays.
 
-use ndarray::{ArrayView, ArrayView1, ArrayView2, AsArray, Dimension};
+use ndarray::{ArrayView, ArrayView2, AsArray, Dimension};
 
-/// A field this much smaller than the largest is taken for noise.
-pub const NEGLIGIBLE: f64 = 1e-6;
-/// A field this much smaller than the largest may be nothing but the others' error, as is the cross flow of a
-/// plane wave. It counts as being that large, so that the mesh does not chase it.
+/// A range of this fraction of the values themselves is taken for their noise.
+pub const NEGLIGIBLE: f64 = 1e-8;
+/// A field with this fraction of its signal, beside one that has all of its own, may be nothing but the other's error, as is
+/// the cross flow of a plane wave. It counts as being that large, so that the mesh does not chase it.
 pub const NEARLY_ZERO: f64 = 0.02;
-/// A solution that is this fraction of its data's size is zero to round-off.
-pub const ROUND_OFF: f64 = 1e-13;
+/// The round-off that many steps leave in a value, relative to it.
+pub const ROUND_OFF: f64 = 1e-11;
 /// The least range that a field is given: the reciprocal of its square is still finite.
 const LEAST_RANGE: f64 = 1e-150;
 
@@ -22,7 +22,7 @@ pub fn magnitude<'a, Shape: Dimension>(values: impl AsArray<'a, f64, Shape>) -> 
 }
 
 /// [`extremes`] of an array, which is quicker.
-fn extremes_of<Shape: Dimension>(values: ArrayView<'_, f64, Shape>) -> (f64, f64) {
+pub fn extremes_of<Shape: Dimension>(values: ArrayView<'_, f64, Shape>) -> (f64, f64) {
     let Some(values) = values.as_slice() else { return extremes(values.iter().copied()) };
     let (chunks, rest) = values.as_chunks::<PARTIAL_RESULTS>();
     let mut lows = [f64::INFINITY; PARTIAL_RESULTS];
@@ -58,15 +58,25 @@ pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), widened)
 }
 
-/// The range of each field of `u[[field, dof]]`, but no less than noise, nor than `least`. Always positive.
-pub fn ranges(u: ArrayView2<'_, f64>, least: f64) -> Vec<f64> {
-    let of_field = |field: ArrayView1<'_, f64>| {
-        let (low, high) = extremes_of(field);
-        (high - low).max(NEGLIGIBLE * high.abs())
-    };
-    let ranges: Vec<f64> = u.outer_iter().map(of_field).collect();
-    let floor = (NEARLY_ZERO * magnitude(&ranges)).max(least).max(LEAST_RANGE);
-    ranges.into_iter().map(|range| range.max(floor)).collect()
+/// The range of each field of `u[[field, dof]]`, but no less than its noise, nor than its floor. Always positive.
+pub fn ranges(u: ArrayView2<'_, f64>, floors: &[f64]) -> Vec<f64> {
+    u.outer_iter().zip(floors).map(|(field, floor)| range_of(extremes_of(field).into()).max(*floor)).collect()
+}
+
+/// The same from the least and the greatest value, with no floor.
+pub fn range_of([low, high]: [f64; 2]) -> f64 {
+    if high < low { LEAST_RANGE } else { (high - low).max(NEGLIGIBLE * high.abs()).max(LEAST_RANGE) }
+}
+
+/// The root mean square of the values' differences from a level.
+pub fn deviation(values: &[f64], level: f64) -> f64 {
+    let (chunks, rest) = values.as_chunks::<PARTIAL_RESULTS>();
+    let mut sums = [0.0; PARTIAL_RESULTS];
+    for chunk in chunks {
+        (0..PARTIAL_RESULTS).for_each(|i| sums[i] += (chunk[i] - level).powi(2));
+    }
+    let sum = sums.iter().sum::<f64>() + rest.iter().map(|value| (value - level).powi(2)).sum::<f64>();
+    (sum / values.len() as f64).sqrt()
 }
 
 #[cfg(test)]

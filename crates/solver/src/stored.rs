@@ -112,6 +112,16 @@ impl Stored for Option<f64> {
     }
 }
 
+impl<const N: usize> Stored for [f64; N] {
+    fn write(&self, numbers: &mut Vec<f64>) {
+        numbers.extend(self);
+    }
+
+    fn read(&mut self, numbers: &mut dyn Iterator<Item = f64>) -> Option<()> {
+        self.iter_mut().try_for_each(|number| number.read(numbers))
+    }
+}
+
 impl<T: Stored> Stored for Vec<T> {
     fn write(&self, numbers: &mut Vec<f64>) {
         self.iter().for_each(|item| item.write(numbers));

@@ -15,6 +15,7 @@ mod header;
 mod limiter;
 mod number;
 mod overview;
+mod points;
 mod raster;
 mod reading;
 mod rows;
@@ -37,9 +38,10 @@ pub use selection::Selection;
 pub use surface::Surface;
 pub use volume::Volume;
 
-/// The parts of a [`Selection`], for undular's reader of cases. They may change in any release.
+/// For undular's own crates. These may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::points::points;
     pub use crate::selection::{Column, Start};
     pub use crate::spline::Interpolation;
     pub use crate::timestamp::{DateOrder, Timestamp};

@@ -49,6 +49,8 @@ def to_dataset(result: "Result", axes: Sequence[ArrayLike | None], times: Array)
     if len(result.probe_points):
         coordinates |= {f"probe_{name}": ("probe", result.probe_points[:, axis]) for axis, name in enumerate(grid)}
         variables |= {f"{name}_probes": (("step_time", "probe"), series) for name, series in result.probes.items()}
+        coordinates["record_time"] = result.record_times
+        variables |= {f"{name}_records": (("record_time", "probe"), series) for name, series in result.records.items()}
     # NetCDF stores only such attributes.
     attributes = {key: value for key, value in result.summary.items() if isinstance(value, str | int | float)}
     return xarray.Dataset(variables, coordinates, attributes)

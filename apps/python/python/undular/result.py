@@ -47,6 +47,8 @@ class Result:
         probe_points: `[probe, axis]`.
         probes: By the field's name, `[step, probe]`.
         invariants: By name, `[step]`.
+        record_times: With probes: the step times, and as many between as it takes to draw the probes' records.
+        records: By the field's name, `[record time, probe]`. Draw these, since one step can span a whole crest.
         folder: Where the results are on disk, if they are.
     """
 
@@ -60,6 +62,8 @@ class Result:
     probe_points: Array
     probes: dict[str, Array]
     invariants: dict[str, Array]
+    record_times: Array = dataclasses.field(default_factory=lambda: np.empty(0))
+    records: dict[str, Array] = dataclasses.field(default_factory=dict)
     folder: Path | None = None
 
     def __post_init__(self) -> None:

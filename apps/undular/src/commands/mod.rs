@@ -9,6 +9,7 @@ pub mod new_plugin;
 pub mod plot;
 pub mod resume;
 pub mod run;
+pub mod sample;
 pub mod sweep;
 
 use crate::cli::{Cli, Command};
@@ -26,6 +27,7 @@ pub fn dispatch(cli: Cli) -> Result<(), AppError> {
         Command::Converge(args) => converge::run(&args, &host()?),
         Command::Sweep(args) => sweep::run(&args, &host()?),
         Command::Plot(args) => plot::run(&args),
+        Command::Sample(args) => sample::run(&args),
         Command::Resume(args) => resume::run(&args, &host()?),
         Command::NewPlugin(args) => new_plugin::run(&args, &host()?.registry),
         Command::Check(args) => check::run(&args, &host()?),

@@ -137,7 +137,7 @@ fn gauges(args: &Args, table: &Path, reader: &Reader) -> Result<Figure, AppError
         *time += args.shift;
         *value = args.scale * *value + args.offset;
     }
-    Ok(pictures::gauges(&reader.history().map_err(PlotError::from)?, reader.layout(), &measured))
+    Ok(pictures::gauges(&reader.rows().map_err(PlotError::from)?, reader.layout(), &measured))
 }
 
 fn chosen_slices(frame: &Frame, planes: &[String]) -> Result<Vec<Slice>, AppError> {

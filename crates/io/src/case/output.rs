@@ -7,7 +7,8 @@ use super::error::CaseError;
 use crate::limits;
 use crate::results::Format;
 
-pub(super) const KEYS: &[&str] = &["times", "frames", "probes", "formats", "estimate", "envelope"];
+pub(super) const KEYS: &[&str] =
+    &["times", "frames", "probes", "formats", "estimate", "envelope", "statistics"];
 const DEFAULT_FRAMES: usize = 20;
 
 /// What to write, and when.
@@ -24,6 +25,8 @@ pub struct Output {
     pub estimate: bool,
     /// Whether the extremes of the first field at each point are kept. `None` leaves that to the equation.
     pub envelope: Option<bool>,
+    /// The span of time of the probes' statistics and of the envelope, unless that is the whole run.
+    pub statistics: Option<[f64; 2]>,
 }
 
 pub(super) fn read(section: &Section<'_>, end: f64, constants: &Constants) -> Result<Output, CaseError> {
@@ -51,6 +54,13 @@ pub(super) fn read(section: &Section<'_>, end: f64, constants: &Constants) -> Re
         formats: Format::ALL.iter().copied().filter(|format| chosen.contains(&format.name())).collect(),
         estimate: section.optional("estimate", Entry::flag)?.unwrap_or(true),
         envelope: section.optional("envelope", Entry::flag)?,
+        statistics: section.optional("statistics", |entry| {
+            match entry.numbers("[20, 50]", constants)?[..] {
+                [from, to] if 0.0 <= from && from < to && to <= end => Ok([from, to]),
+                _ => Err(entry
+                    .expected(&format!("two different times from 0 to time.end = {end}, the earlier first"))),
+            }
+        })?,
     })
 }
 

@@ -113,7 +113,7 @@ pub(super) fn nodes_per_cell(dim: usize, degree: usize) -> usize {
 pub struct Step {
     /// The time at the step's end.
     pub time: f64,
-    /// Its length; 0 in the row of the initial state.
+    /// Its length; 0 in the row of the initial state, and in one [within a step](Self::is_within_step).
     pub size: f64,
     /// The solver's count of rejected attempts.
     pub rejected: usize,
@@ -123,4 +123,11 @@ pub struct Step {
     pub invariants: Vec<f64>,
     /// `[probe][field]`.
     pub probes: Vec<Vec<f64>>,
+}
+
+impl Step {
+    /// Whether the row is no step's end, and is there only for the probes. Its invariants are interpolated.
+    pub fn is_within_step(&self) -> bool {
+        self.size == 0.0 && self.time > 0.0
+    }
 }

@@ -4,10 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::states::States;
-use super::{Frame, Layout, ResultsError, Step, folder, table};
+use super::{Frame, Layout, ResultsError, Step, Summary, folder, table};
 use crate::atomic::FileError;
 
-/// The stored states and the history of a run. [`super::Summary::read`] gets its summary.
+/// The stored states and the history of a run.
 #[derive(Debug)]
 pub struct Reader {
     dir: PathBuf,
@@ -36,6 +36,11 @@ impl Reader {
     /// What the run set out to do.
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    /// How it ended.
+    pub fn summary(&self) -> Result<Summary, ResultsError> {
+        Summary::read(&self.dir)
     }
 
     /// The times of all stored states, in order: the output times, and snapshots between them.
@@ -75,6 +80,11 @@ impl Reader {
 
     /// The initial state's row, and one for each step.
     pub fn history(&self) -> Result<Vec<Step>, ResultsError> {
+        Ok(self.rows()?.into_iter().filter(|row| !row.is_within_step()).collect())
+    }
+
+    /// The same with the rows that the probes have [within the steps](Step::is_within_step).
+    pub fn rows(&self) -> Result<Vec<Step>, ResultsError> {
         let path = self.dir.join(folder::HISTORY);
         let text = fs::read_to_string(&path).map_err(FileError::during("read", &path))?;
         // A killed run can leave half a line.

@@ -76,12 +76,15 @@ pub struct Summary {
     /// The energy that all those changes added, relative to the energy.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub energy_restored: Option<f64>,
-    /// The run's own estimate of its relative L2 error.
+    /// The run's own estimate of its relative L2 error: the largest of any field at any output time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimated_error: Option<f64>,
     /// The time that the estimate took. It is part of `seconds` only after a search for an accuracy.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimate_seconds: Option<f64>,
+    /// The times of each field's [`estimated_errors`](FieldSummary::estimated_errors).
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub estimate_times: Vec<f64>,
     /// Reasons to doubt the result.
     pub warnings: Vec<String>,
     /// What undular did unasked, or left out.
@@ -105,6 +108,24 @@ pub struct FieldSummary {
     /// Its value at each probe.
     #[serde(deserialize_with = "numbers")]
     pub probes: Vec<f64>,
+    /// The greatest value of each probe's continuous record, within `output.statistics`.
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub probe_max: Vec<f64>,
+    /// The least.
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub probe_min: Vec<f64>,
+    /// The mean over time.
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub probe_mean: Vec<f64>,
+    /// The standard deviation.
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub probe_std: Vec<f64>,
+    /// The largest of its estimated relative errors.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub estimated_error: Option<f64>,
+    /// Those at each output time after the start.
+    #[serde(default, deserialize_with = "numbers", skip_serializing_if = "Vec::is_empty")]
+    pub estimated_errors: Vec<f64>,
     /// Present when the case gives an exact solution.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<Errors>,
@@ -176,7 +197,19 @@ impl Summary {
 impl FieldSummary {
     /// A field without probes or errors.
     pub fn new(min: f64, max: f64, max_at: Vec<f64>) -> Self {
-        Self { min, max, max_at, probes: Vec::new(), error: None }
+        Self {
+            min,
+            max,
+            max_at,
+            probes: Vec::new(),
+            probe_max: Vec::new(),
+            probe_min: Vec::new(),
+            probe_mean: Vec::new(),
+            probe_std: Vec::new(),
+            estimated_error: None,
+            estimated_errors: Vec::new(),
+            error: None,
+        }
     }
 }
 

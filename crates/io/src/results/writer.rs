@@ -152,6 +152,11 @@ impl Writer {
         Ok(())
     }
 
+    /// Stores the state at an output time that lies within a step, and has no row.
+    pub fn record_output(&mut self, frame: &Frame) -> Result<(), ResultsError> {
+        self.store(frame, true)
+    }
+
     /// The run is cut into equal spans of time, and the first state in each is kept.
     fn wants_snapshot(&self, time: f64) -> bool {
         self.latest.is_none_or(|latest| {

@@ -1,6 +1,6 @@
 //! Figures of numbers against time, or against the number of elements.
 
-use undular_io::results::{Layout, Step};
+use undular_io::results::{Layout, Step, Summary};
 
 use crate::axis::{brief, extent};
 use crate::{Chart, Figure, Series};
@@ -38,6 +38,16 @@ pub fn step_sizes(history: &[Step], layout: &Layout) -> Figure {
             |step| step.min_element_size,
         )),
     ])
+}
+
+/// The estimated error of each field at each output time.
+pub(super) fn estimated_errors(summary: &Summary, layout: &Layout) -> Figure {
+    let series = |name: &String| {
+        let errors = summary.estimate_times.iter().zip(&summary.fields.get(name)?.estimated_errors);
+        Some(Series::new(name, errors.map(|(&time, &error)| [time, error])).markers())
+    };
+    let chart = Chart::new("Estimated error at the output times", "t", "relative L2 error").log_y();
+    Figure::row([chart.with_all(layout.fields.iter().filter_map(series))])
 }
 
 /// A probe's coordinates, without the round-off of one that was moved on to a wall.

@@ -110,13 +110,18 @@ pub fn figures_on(
     if let Some((envelope, last)) = reader.envelope()?.zip(frames.last().filter(|last| last.dim < 3)) {
         water::figures(&envelope, last, &layout).into_iter().for_each(|(stem, figure)| add(stem, figure));
     }
-    let history = reader.history()?;
+    let rows = reader.rows()?;
+    let history: Vec<_> = rows.iter().filter(|row| !row.is_within_step()).cloned().collect();
     add("steps", step_sizes(&history, &layout));
     if !layout.invariants.is_empty() {
         add("invariants", invariants(&history, &layout));
     }
     if !layout.probes.is_empty() {
-        add("probes", probes(&history, &layout));
+        add("probes", probes(&rows, &layout));
+    }
+    // A run that was killed has no summary.
+    if let Some(summary) = reader.summary().ok().filter(|summary| !summary.estimate_times.is_empty()) {
+        add("error", history::estimated_errors(&summary, &layout));
     }
     Ok(figures)
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use undular_io::case::Domain;
 use undular_setup::{FocusedAxis, Setup};
+use undular_solver::internal::signals;
 use undular_solver::{Frame, Solver};
 
 /// The solution is looked at once in so many steps. A wave goes only a few elements in that time.
@@ -10,7 +11,7 @@ const STEPS_PER_LOOK: usize = 4;
 /// An element is active if a field varies across it by this fraction of its range. The elements just outside a focus
 /// are two or three times as large, which so weak a signal can bear.
 const ACTIVE: f64 = 0.03;
-/// A field's range counts as at least this fraction of the largest, so that one which is only noise is not active.
+/// A field's range counts as at least this fraction of its signal, so that one which is only noise is not active.
 const LEAST_RANGE: f64 = 0.1;
 /// A new focus costs a run, since the earlier ones can no longer be compared. It must save this factor in elements, in
 /// 1D and in 2D. On a line few cells are left outside, so weak waves there suffer more.
@@ -34,25 +35,24 @@ impl Activity {
     pub fn watch(&mut self, setup: &Setup, solver: &Solver) {
         let is_due = solver.steps() % STEPS_PER_LOOK == 1 || solver.time() >= setup.settings.end;
         if is_due && (self.bounds.is_empty() || self.better_focus(setup).is_some()) {
-            self.look(&solver.frame());
+            self.look(&solver.frame(), &signals(solver));
         }
     }
 
-    fn look(&mut self, frame: &Frame) {
+    fn look(&mut self, frame: &Frame, signals: &[f64]) {
         let range = |values: &mut dyn Iterator<Item = f64>| {
             let (low, high) =
                 values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
             high - low
         };
         self.ranges.resize(frame.values.len(), 0.0);
-        for (greatest, field) in self.ranges.iter_mut().zip(&frame.values) {
-            *greatest = greatest.max(range(&mut field.iter().copied()));
+        for ((greatest, field), signal) in self.ranges.iter_mut().zip(&frame.values).zip(signals) {
+            *greatest = greatest.max(range(&mut field.iter().copied())).max(LEAST_RANGE * signal);
         }
-        let floor = LEAST_RANGE * self.ranges.iter().copied().fold(0.0, f64::max);
         let nodes = (1..=frame.dim).fold(1, |count, k| count * (frame.degree + k) / k);
         for cell in frame.cells.chunks_exact(nodes) {
             let varies = |(field, size): (&Vec<f64>, &f64)| {
-                range(&mut cell.iter().map(|&node| field[node as usize])) > ACTIVE * size.max(floor)
+                range(&mut cell.iter().map(|&node| field[node as usize])) > ACTIVE * size
             };
             if frame.values.iter().zip(&self.ranges).any(varies) {
                 self.bounds.resize(frame.dim, [f64::MAX, f64::MIN]);

@@ -4,7 +4,7 @@ use undular_io::results::{Frame, Status, Summary, Writer};
 use undular_setup::Setup;
 use undular_solver::{Snapshot, Solver, Step};
 
-use crate::record::{Kept, Observer, Probes, envelope, frame, layout, stored};
+use crate::record::{Entry, History, Kept, Observer, envelope, frame, layout, stored};
 use crate::solution::Series;
 use crate::store::Store;
 use crate::{Outcome, RunError, summary};
@@ -17,24 +17,18 @@ const ENTRY_NUMBERS: usize = 20;
 const SNAPSHOTS: f64 = 100.0;
 
 pub(super) enum Buffer {
-    Running { entries: Vec<Entry>, probes: Probes, numbers: usize, end: f64 },
+    Running { entries: Entries, history: Box<History>, numbers: usize, end: f64 },
     Lost,
 }
 
-/// One step.
-pub(super) struct Entry {
-    step: Step,
-    /// At the probes.
-    readings: Vec<f64>,
-    is_output_time: bool,
-    snapshot: Option<Snapshot>,
-}
+/// Each with the state at its time, if that is kept.
+type Entries = Vec<(Entry, Option<Snapshot>)>;
 
 /// A run that has ended.
 pub(super) struct Recording {
     pub summary: Summary,
     pub symptoms: Vec<String>,
-    entries: Vec<Entry>,
+    entries: Entries,
     last_frame: Frame,
     envelope: Option<Frame>,
 }
@@ -42,14 +36,9 @@ pub(super) struct Recording {
 impl Buffer {
     /// Records the solver's initial state.
     pub fn start(setup: &Setup, solver: &Solver) -> Self {
-        let mut probes = Probes::new(setup);
-        let first = Entry {
-            step: solver.standing(),
-            readings: probes.read(solver),
-            is_output_time: true,
-            snapshot: Some(solver.snapshot()),
-        };
-        Self::Running { entries: vec![first], probes, numbers: 0, end: setup.settings.end }
+        let mut history = Box::new(History::new(setup, solver));
+        let entries = vec![(history.first_entry(solver), Some(solver.snapshot()))];
+        Self::Running { entries, history, numbers: 0, end: setup.settings.end }
     }
 
     /// The recording of a run that has ended, with the cause of its failure if it has one.
@@ -71,15 +60,20 @@ impl Buffer {
 }
 
 impl Observer for Buffer {
-    fn observe(&mut self, solver: &Solver, step: Step, is_output_time: bool) -> Result<(), RunError> {
-        let Self::Running { entries, probes, numbers, end } = self else { return Ok(()) };
+    fn observe(&mut self, solver: &Solver, step: Step, outputs: &[f64]) -> Result<(), RunError> {
+        let Self::Running { entries, history, numbers, end } = self else { return Ok(()) };
         let span = |time: f64| (SNAPSHOTS * time / *end).floor();
-        let is_shown = is_output_time || span(step.time) > span(step.time - step.size);
-        let readings = probes.read(solver);
-        *numbers += ENTRY_NUMBERS + readings.len() + if is_shown { solver.unknowns() } else { 0 };
-        entries.push(Entry { step, readings, is_output_time, snapshot: is_shown.then(|| solver.snapshot()) });
-        if *numbers > MOST_NUMBERS {
-            *self = Self::Lost;
+        for entry in history.entries(solver, step, outputs) {
+            let is_shown =
+                entry.is_output || entries.last().is_some_and(|(last, _)| span(entry.time) > span(last.time));
+            let readings = entry.row.as_ref().map_or(0, |row| row.probes.iter().map(Vec::len).sum());
+            *numbers += ENTRY_NUMBERS + readings + if is_shown { solver.unknowns() } else { 0 };
+            if *numbers > MOST_NUMBERS {
+                *self = Self::Lost;
+                break;
+            }
+            let snapshot = is_shown.then(|| solver.snapshot_at(entry.time));
+            entries.push((entry, snapshot));
         }
         Ok(())
     }
@@ -89,12 +83,11 @@ impl Recording {
     /// Stores the run as if it had been recorded there.
     pub fn play(self, setup: &Setup, store: &Store) -> Result<Outcome, RunError> {
         let Self { summary, entries, last_frame, envelope, .. } = self;
-        let probes = Probes::new(setup);
         let Store::Folder(folder) = store else {
             let mut series = Series::new(layout(setup));
-            for Entry { step, readings, is_output_time, snapshot } in entries {
-                series.push_row(probes.row_of(step, &readings));
-                if let Some(snapshot) = snapshot.filter(|_| is_output_time) {
+            for (entry, snapshot) in entries {
+                entry.row.into_iter().for_each(|row| series.push_row(row));
+                if let Some(snapshot) = snapshot.filter(|_| entry.is_output) {
                     series.push_frame(stored(snapshot.frame()));
                 }
             }
@@ -105,12 +98,8 @@ impl Recording {
         };
         let _phase = tracing::info_span!("output").entered();
         let mut writer = Writer::create(folder.dir(), &layout(setup))?;
-        for Entry { step, readings, is_output_time, snapshot } in entries {
-            let row = probes.row_of(step, &readings);
-            match snapshot {
-                Some(snapshot) => writer.record(&row, is_output_time, || stored(snapshot.frame()))?,
-                None => writer.record_row(&row)?,
-            }
+        for (entry, snapshot) in entries {
+            entry.write(&mut writer, snapshot.map(|snapshot| move || stored(snapshot.frame())))?;
         }
         // Results must be on the disk before the checkpoints that could bring them back are removed.
         if summary.is_worth_syncing() {

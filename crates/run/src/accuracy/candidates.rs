@@ -3,10 +3,12 @@
 use undular_io::case::Domain;
 use undular_pde::Structure;
 use undular_setup::Setup;
+use undular_solver::Form;
 use undular_solver::Integrator::{self, Explicit, Radau};
 use undular_solver::MeshMode::{self, Fixed, Moving};
-use undular_solver::Refinement;
 use undular_solver::internal::FieldRoles;
+
+use super::levels::Level;
 
 /// Work is counted in units of about a microsecond. These three are the work of trying a step, per unknown and in each
 /// dimension: on a moving mesh, and on a fixed one by Radau and explicitly. They are about the ratios of the measured times.
@@ -27,6 +29,8 @@ const STEP_OVERHEAD: f64 = 60.0;
 /// Explicit steps on a fixed mesh are fastest at the first degree, or at the second for accuracies below this.
 const EXPLICIT_DEGREES: [usize; 2] = [6, 8];
 const OCTIC_ACCURACY: f64 = 1e-5;
+/// Otherwise degree 4 is faster than degree 3 for accuracies below this. The conservative form is at its best at odd degrees.
+const QUARTIC_ACCURACY: f64 = 3e-5;
 /// Linear elements are worth a try down to this accuracy.
 const LINEAR_ACCURACY: f64 = 1e-3;
 
@@ -34,8 +38,7 @@ const LINEAR_ACCURACY: f64 = 1e-3;
 pub(super) struct Candidate {
     pub mesh: MeshMode,
     pub integrator: Integrator,
-    /// Its first level.
-    pub refinement: Refinement,
+    pub first: Level,
 }
 
 /// What a candidate's runs cost, and what they gain.
@@ -73,14 +76,13 @@ pub(super) fn of(case: &Setup, accuracy: f64) -> Vec<Candidate> {
 
     let mut candidates = Vec::new();
     let mut offer = |mesh, integrator, degree: Option<usize>| {
-        let degree = is_given("degree").then_some(method.degree).or(degree);
-        let refinement = match case.case.domain {
-            Domain::Box { elements, .. } => {
-                Refinement::of_size(accuracy, signature.dim, elements, case.settings.form, degree)
-            }
-            Domain::File(_) => Refinement::of_degree(accuracy).within(signature.dim),
+        let usual = if accuracy < QUARTIC_ACCURACY && case.settings.form == Form::TwoField { 4 } else { 3 };
+        let degree = is_given("degree").then_some(method.degree).or(degree).unwrap_or(usual);
+        let first = match case.case.domain {
+            Domain::Box { elements, .. } => Level::of_size(accuracy, signature.dim, elements, degree),
+            Domain::File(_) => Level::of_degree(accuracy, signature.dim),
         };
-        candidates.push(Candidate { mesh, integrator, refinement });
+        candidates.push(Candidate { mesh, integrator, first });
     };
     if is_open(Moving) {
         offer(Moving, case.settings.integrator, None);
@@ -113,15 +115,15 @@ fn may_be_stiff(structure: &Structure) -> bool {
     structure.reads_gradient || structure.has_source || structure.constraints > 0
 }
 
-/// Whether every field has `μ > 0`.
+/// Whether every field that does anything has `μ > 0`.
 fn has_mixed_derivative(case: &Setup) -> bool {
-    FieldRoles::of(&case.problem).iter().all(|role| role.has_mu)
+    FieldRoles::of(&case.problem).iter().all(|role| role.has_mu || role.is_idle)
 }
 
 impl Candidate {
     pub fn costs(&self, case: &Setup) -> Costs {
         let signature = case.problem.equation.signature();
-        let degree = self.refinement.level().degree;
+        let degree = self.first.degree;
         let kind = signature.dim - 1;
         let per_unknown = match (self.mesh, self.integrator) {
             (Fixed, Explicit) => EXPLICIT_WORK[kind],
@@ -134,7 +136,7 @@ impl Candidate {
         let nodes = degree.pow(signature.dim as u32) as f64 / (1..=signature.dim).product::<usize>() as f64;
         let unknowns = nodes * (signature.fields.len() * (1 + usize::from(has_v))) as f64;
         let growth = if degree >= EXPLICIT_DEGREES[0] { HIGH_DEGREE_GROWTH } else { WORK_GROWTH };
-        Costs { per_unknown, unknowns_per_element: unknowns, growth, best_drop: self.refinement.best_drop() }
+        Costs { per_unknown, unknowns_per_element: unknowns, growth, best_drop: self.first.best_drop() }
     }
 }
 

@@ -3,22 +3,19 @@
 use serde::{Deserialize, Serialize};
 
 use super::candidates::Costs;
+use super::levels::UNRESOLVED;
 
 /// The work of setting a run up.
 const START_WORK: f64 = 700.0;
 /// The error is expected to go on dropping as it last did, but at least by this factor.
 const LEAST_DROP: f64 = 1.5;
-/// At best it falls by this factor more than the sequence trusts it to, since that is one order less than the theory's.
-const EXTRA_ORDER: f64 = 1.5;
-/// Runs whose estimated error is above this have not begun to converge.
-const UNRESOLVED: f64 = 0.3;
 /// A sequence that seems hopeless still gets this share of the work, since its error may drop all at once when a
 /// feature is first resolved.
 const LEAST_SHARE: f64 = 1.0 / 20.0;
 /// The first steps of a run are short, so its work is extrapolated as if this much more of the time had passed.
 const HEAD_START: f64 = 0.1;
 /// An estimate is seldom small enough before this many runs.
-const USUAL_RUNS: f64 = 3.0;
+const USUAL_RUNS: f64 = 2.0;
 
 /// A sequence's work and progress so far.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -53,6 +50,10 @@ impl Forecast {
         self.estimates = [estimate, self.estimates[0], self.estimates[1]];
     }
 
+    pub fn has_no_runs(&self) -> bool {
+        self.runs == 0
+    }
+
     /// Whether the runs agree roughly, but two more of them have gained next to nothing.
     pub fn has_stalled(&self) -> bool {
         matches!(self.estimates, [Some(last), _, Some(earlier)] if earlier < UNRESOLVED && LEAST_DROP * last > earlier)
@@ -66,12 +67,12 @@ impl Forecast {
     /// The work that will have been done when the accuracy is met. The next run, which has got through the fraction
     /// `progress` of its time, costs at least `least_work`, and those after it grow as the `costs` say.
     pub fn total_work(&self, accuracy: f64, progress: f64, least_work: f64, costs: &Costs) -> f64 {
-        let (growth, best_drop) = (costs.growth, EXTRA_ORDER * costs.best_drop);
+        let (growth, best_drop) = (costs.growth, costs.best_drop);
         let extrapolated = self.trial_work * (1.0 + HEAD_START) / (progress + HEAD_START);
         let next_run = extrapolated.max(growth * self.last_work).max(least_work);
         let runs = match self.estimates[0] {
             _ if self.has_failed => f64::INFINITY,
-            // A large estimate is the coarser run's error. The next may well be the first that resolves the solution.
+            // The next run may well be the first that resolves the solution.
             Some(estimate) if estimate > UNRESOLVED => (UNRESOLVED / accuracy).log(best_drop).max(1.0),
             Some(estimate) => {
                 let drop = self.estimates[1].map_or(best_drop, |earlier| earlier / estimate);

@@ -8,6 +8,7 @@ mod activity;
 mod buffer;
 mod candidates;
 mod forecast;
+mod levels;
 mod sequence;
 
 use std::ops::Range;
@@ -18,6 +19,7 @@ use undular_io::results::Status;
 use undular_setup::Setup;
 
 use crate::checkpoints::Checkpoint;
+use crate::estimate::Estimate;
 use crate::job::EarlierWork;
 use crate::revision::Revision;
 use crate::stepping::{self, new_solver};
@@ -50,6 +52,8 @@ struct Progress {
     /// The sequence whose turn it is.
     turn: usize,
     best: Option<Best>,
+    /// What to say once the solution has been seen to blow up.
+    blow_up: Option<String>,
     /// Whether the settings that are found replace the case in the folder.
     replaces_case: bool,
 }
@@ -61,8 +65,9 @@ struct Best {
     estimate: Option<f64>,
     /// The time that it reached.
     reached: f64,
-    #[serde(default, rename = "is_scout")]
-    is_preliminary: bool,
+    /// A run that an earlier release judged at the end time only has none, and has not met the accuracy.
+    #[serde(default)]
+    details: Option<Estimate>,
 }
 
 impl<'a> Search<'a> {
@@ -95,6 +100,7 @@ impl<'a> Search<'a> {
         runner.hooks.stepping_begins();
         let mut last_saved = Instant::now();
         while !self.is_met()
+            && self.progress.blow_up.is_none()
             && let Some(turn) = self.next_turn()
         {
             let is_cancelled = runner.hooks.is_cancelled();
@@ -119,7 +125,7 @@ impl<'a> Search<'a> {
         self.progress
             .best
             .as_ref()
-            .filter(|best| !best.is_preliminary)
+            .filter(|best| best.details.is_some())
             .and_then(|best| best.estimate)
             .is_some_and(|estimate| estimate <= self.accuracy)
     }
@@ -140,14 +146,19 @@ impl<'a> Search<'a> {
 
     /// Keeps a run if it got further than the best so far, or as far with an estimate that is no worse.
     fn consider(&mut self, ended: EndedRun) {
-        let EndedRun { revision, estimate, reached, is_preliminary, recording } = ended;
+        let EndedRun { revision, estimate: details, reached, blow_up, recording } = ended;
+        let estimate = details.as_ref().map(|details| details.worst);
         let error = |estimate: Option<f64>| estimate.unwrap_or(f64::INFINITY);
         let is_better = |best: &Best| {
             reached > best.reached || reached == best.reached && error(estimate) <= error(best.estimate)
         };
-        let meets = !is_preliminary && error(estimate) <= self.accuracy;
-        if meets || self.progress.best.as_ref().is_none_or(is_better) {
-            self.progress.best = Some(Best { revision, estimate, reached, is_preliminary });
+        // A run that got past a blow-up was too coarse to show it.
+        if error(estimate) <= self.accuracy
+            || blow_up.is_some()
+            || self.progress.best.as_ref().is_none_or(is_better)
+        {
+            self.progress.best = Some(Best { revision, estimate, reached, details });
+            self.progress.blow_up = blow_up;
             self.recording = recording;
         }
     }
@@ -176,14 +187,16 @@ impl<'a> Search<'a> {
             replaces_case: self.progress.replaces_case,
             note: None,
             estimate: best.estimate,
+            details: best.details.unwrap_or_default(),
             shortfall,
+            blow_up: self.progress.blow_up,
             seconds: self.case.seconds + other_seconds,
             estimate_seconds: other_seconds,
         };
         let Some(mut recording) = self.recording else {
             return Ok(stepping::start(runner, &setup, store, new_solver(&setup), earlier)?.outcome);
         };
-        earlier.complete(&mut recording.summary, &recording.symptoms);
+        earlier.complete(&setup, &mut recording.summary, &recording.symptoms);
         let outcome = recording.play(&setup, store)?;
         if self.progress.replaces_case {
             store.replace_case(&setup)?;

@@ -3,16 +3,22 @@
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use undular_setup::Setup;
-use undular_solver::{Integrator, Level, MeshMode, Refinement, Solver, SolverError};
+use undular_solver::internal::initial_error;
+use undular_solver::{Failure, Integrator, MeshMode, Solver, SolverError};
 
 use super::activity::{Activity, Focus};
 use super::buffer::{Buffer, Recording};
 use super::candidates::{Candidate, Costs};
 use super::forecast::Forecast;
+use super::levels::{Level, UNRESOLVED};
 use crate::checkpoints::Checkpoint;
+use crate::estimate::Estimate;
+use crate::job::Job;
 use crate::revision::{Revision, integrator_name, mesh_name};
 use crate::stepping::{self, new_solver};
+use crate::summary::number;
 use crate::{Hooks, RunError};
 
 /// Coarse runs may fail for being coarse. A sequence gives up after this many failures in a row...
@@ -30,7 +36,7 @@ pub(super) struct Sequence {
     costs: Costs,
     /// Whether it may choose where the elements crowd.
     may_focus: bool,
-    refinement: Refinement,
+    level: Level,
     /// The run that is under way.
     trial: Option<Box<Trial>>,
     progress: Progress,
@@ -38,14 +44,16 @@ pub(super) struct Sequence {
 
 struct Trial {
     setup: Setup,
-    solver: Solver,
+    job: Job,
     buffer: Buffer,
 }
 
-/// What a checkpoint keeps of a sequence, beside its solvers.
+/// What a checkpoint keeps of a sequence, beside its run.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Progress {
+    /// An earlier release kept it among the arrays.
+    level: Option<Level>,
     forecast: Forecast,
     /// Whether any run has been set up.
     has_begun: bool,
@@ -67,33 +75,25 @@ struct Progress {
 /// A run that has ended.
 pub(super) struct EndedRun {
     pub revision: Revision,
-    pub estimate: Option<f64>,
+    pub estimate: Option<Estimate>,
     /// The time that it reached.
     pub reached: f64,
-    /// Whether it passed over the output times, so that the same settings will not give quite the same run again.
-    pub is_preliminary: bool,
+    /// What to say if it has shown that the solution blows up.
+    pub blow_up: Option<String>,
     pub recording: Option<Box<Recording>>,
 }
 
 impl Sequence {
     pub fn new(case: &Setup, candidate: Candidate) -> Self {
         let costs = candidate.costs(case);
-        let Candidate { mesh, integrator, refinement } = candidate;
-        let name =
-            format!("{}-{}-{}", mesh_name(mesh), integrator_name(integrator), refinement.level().degree);
+        let Candidate { mesh, integrator, first: level } = candidate;
+        // On a given mesh the name is that of degree 1, at which earlier releases began.
+        let degree = level.elements.map_or(1, |_| level.degree);
+        let name = format!("{}-{}-{degree}", mesh_name(mesh), integrator_name(integrator));
         let may_focus = mesh == MeshMode::Fixed
-            && refinement.level().elements.is_some()
+            && level.elements.is_some()
             && case.case.focus.iter().all(Option::is_none);
-        Self {
-            name,
-            mesh,
-            integrator,
-            costs,
-            may_focus,
-            refinement,
-            trial: None,
-            progress: Progress::default(),
-        }
+        Self { name, mesh, integrator, costs, may_focus, level, trial: None, progress: Progress::default() }
     }
 
     /// Why it has given up, if it has.
@@ -106,22 +106,20 @@ impl Sequence {
 
     /// The time that it has spent. As in any run, recording and the errors against an exact solution do not count.
     pub fn seconds(&self) -> f64 {
-        self.progress.seconds + self.trial.as_ref().map_or(0.0, |trial| trial.solver.seconds())
+        self.progress.seconds + self.trial.as_ref().map_or(0.0, |trial| trial.job.seconds())
     }
 
     /// A guess at the work that it will have done when it meets the accuracy, unless it has given up.
     pub fn expected_work(&self, case: &Setup, accuracy: f64) -> Option<f64> {
-        let progress = self.trial.as_ref().map_or(0.0, |trial| trial.solver.time() / case.settings.end);
-        let elements = self.refinement.level().elements.unwrap_or(case.problem.domain.element_count());
-        let least_work = self.costs.of_shortest_run(elements);
-        let work = self.progress.forecast.total_work(accuracy, progress, least_work, &self.costs);
+        let done = self.trial.as_ref().map_or(0.0, |trial| trial.job.solver.time() / case.settings.end);
+        let elements = self.level.elements.unwrap_or(case.problem.domain.element_count());
+        let work = self.progress.forecast.total_work(
+            accuracy,
+            done,
+            self.costs.of_shortest_run(elements),
+            &self.costs,
+        );
         self.progress.obstacle.is_none().then_some(work)
-    }
-
-    /// Whether the present run serves only to be compared with the next. It then has no output times, and no record.
-    fn is_preliminary(&self) -> bool {
-        // On a given mesh there are too few runs to spare one.
-        self.refinement.level().elements.is_some() && !self.refinement.may_be_met()
     }
 
     /// Starts a run, or takes a step of one. Returns the run if it has ended.
@@ -131,47 +129,34 @@ impl Sequence {
         case: &Setup,
         accuracy: f64,
     ) -> Result<Option<EndedRun>, RunError> {
-        let is_preliminary = self.is_preliminary();
-        let Some(trial) = &mut self.trial else { return self.start(case).map(|()| None) };
-        let Trial { setup, solver, buffer } = &mut **trial;
-        let end = setup.settings.end;
-        let outcome = match is_preliminary {
-            true => solver.step(end).inspect(|step| hooks.stepped(step.time, end)),
-            false => stepping::step(hooks, setup, solver, buffer)?,
-        };
-        if let Ok(step) = &outcome {
-            self.progress
-                .forecast
-                .add_work((1 + step.rejected) as f64 * self.costs.of_step(solver.unknowns() as f64));
-            if self.may_focus && !self.progress.has_left_focus {
+        let Some(trial) = &mut self.trial else { return self.start(case, accuracy).map(|()| None) };
+        let Trial { setup, job, buffer } = &mut **trial;
+        let before = job.solver.time();
+        let outcome = stepping::step(hooks, setup, job, buffer)?;
+        if let Ok(solves) = outcome {
+            self.progress.forecast.add_work(solves * self.costs.of_step(job.solver.unknowns() as f64));
+            if self.may_focus && !self.progress.has_left_focus && job.solver.time() > before {
                 let clock = Instant::now();
-                self.progress.activity.watch(setup, solver);
+                self.progress.activity.watch(setup, &job.solver);
                 self.progress.seconds += clock.elapsed().as_secs_f64();
             }
-            if step.time < end {
+            if !job.has_ended(setup) {
                 return Ok(None);
             }
         }
         Ok(self.trial.take().map(|trial| self.conclude(hooks, *trial, outcome.err(), accuracy)))
     }
 
-    fn start(&mut self, case: &Setup) -> Result<(), RunError> {
+    fn start(&mut self, case: &Setup, accuracy: f64) -> Result<(), RunError> {
         let clock = Instant::now();
-        let started = self
-            .revision(self.refinement.level())
-            .apply(case)
-            .and_then(|setup| Ok((new_solver(&setup)?, setup)));
+        let started = self.revision().apply(case).and_then(|setup| Ok((new_solver(&setup)?, setup)));
         self.progress.forecast.add_start();
         match started {
-            // A moving mesh has done what it can for the initial values, and may round them.
-            Ok((solver, _)) if !self.refinement.admits(&solver) && self.mesh == MeshMode::Fixed => {
-                self.refine()
-            }
+            Ok((solver, _)) if self.is_futile(&solver, accuracy) => self.refine(None, accuracy),
             Ok((solver, setup)) => {
                 self.progress.seconds -= solver.seconds();
-                let buffer =
-                    if self.is_preliminary() { Buffer::Lost } else { Buffer::start(&setup, &solver) };
-                self.trial = Some(Box::new(Trial { buffer, setup, solver }));
+                let buffer = Buffer::start(&setup, &solver);
+                self.trial = Some(Box::new(Trial { buffer, job: Job::estimated(&setup, solver), setup }));
             }
             // The first run is the smallest, so what refuses it is a fault of the case.
             Err(refusal) if refusal.is_refusal() && !self.progress.has_begun => return Err(refusal),
@@ -182,6 +167,16 @@ impl Sequence {
         Ok(())
     }
 
+    /// Whether a first run is too coarse for its initial values. A moving mesh has done what it can for them, and may round them.
+    fn is_futile(&self, solver: &Solver, accuracy: f64) -> bool {
+        let may_pass_over = self.mesh == MeshMode::Fixed
+            && self.level.elements.is_some()
+            && self.progress.forecast.has_no_runs();
+        may_pass_over
+            && Some(initial_error(solver))
+                .is_some_and(|error| error.is_finite() && error > UNRESOLVED.max(accuracy))
+    }
+
     /// Judges a run that has ended, and moves on to the next level or gives up.
     fn conclude(
         &mut self,
@@ -190,61 +185,66 @@ impl Sequence {
         failure: Option<SolverError>,
         accuracy: f64,
     ) -> EndedRun {
-        let Trial { setup, solver, buffer } = trial;
-        let level = self.refinement.level();
+        let Trial { setup, job, buffer } = trial;
+        let solver = &job.solver;
         let mut ended = EndedRun {
-            revision: self.revision(level),
+            revision: self.revision(),
             estimate: None,
             reached: solver.time(),
-            is_preliminary: self.is_preliminary(),
+            blow_up: None,
             recording: None,
         };
         let heading = format!(
             "{} {} elements of degree {}{}, {} steps, {:.3} s",
             setup.problem.domain.element_count(),
             mesh_name(self.mesh),
-            level.degree,
+            self.level.degree,
             if self.progress.focus.is_empty() { "" } else { " with a focus" },
             solver.steps(),
-            solver.seconds()
+            job.seconds()
         );
-        self.progress.seconds += solver.seconds();
+        self.progress.seconds += job.seconds();
         let activity = std::mem::take(&mut self.progress.activity);
 
-        if let Some(failure) = failure.map(|error| RunError::solver(&setup.document, error).to_string()) {
-            hooks.note(&format!("{heading}: {failure}"));
-            ended.recording = buffer.finish(&setup, &solver, Some(failure.clone()));
-            self.note_failure(ended.reached, failure);
-            self.refine();
+        if let Some(failure) = failure {
+            let has_blown_up = matches!(failure, SolverError::Failed { cause: Failure::BlowUp(_), .. });
+            let cause = RunError::solver(&setup.document, failure).to_string();
+            hooks.note(&format!("{heading}: {cause}"));
+            if self.note_failure(ended.reached, cause.clone(), has_blown_up) && has_blown_up {
+                ended.blow_up = Some(format!(
+                    "the solution blows up at t = {}, as two resolutions agree",
+                    number(ended.reached)
+                ));
+            }
+            ended.recording = buffer.finish(&setup, solver, Some(cause));
+            self.refine(None, accuracy);
             self.leave_focus_if_stuck();
             return ended;
         }
 
-        let clock = Instant::now();
-        ended.estimate = self.refinement.judge(solver).filter(|estimate| estimate.is_finite());
-        self.progress.seconds += clock.elapsed().as_secs_f64();
+        ended.estimate = job.companion.as_ref().and_then(|companion| companion.estimate(solver).ok());
+        let estimate = ended.estimate.as_ref().map(|estimate| estimate.worst);
         self.progress.failures.clear();
-        self.progress.forecast.conclude(false, ended.estimate);
-        let verdict = ended.estimate.map(|estimate| format!(": estimated error {estimate:.1e}"));
-        hooks.note(&format!("{heading}{}", verdict.unwrap_or_default()));
+        self.progress.forecast.conclude(false, estimate);
+        hooks.note(&format!(
+            "{heading}{}",
+            estimate.map(|estimate| format!(": estimated error {estimate:.1e}")).unwrap_or_default()
+        ));
 
-        let error = ended.estimate.unwrap_or(f64::INFINITY);
-        let is_met = error <= accuracy && !ended.is_preliminary;
-        if !is_met {
-            self.refine();
+        let error = estimate.unwrap_or(f64::INFINITY);
+        if error > accuracy {
+            self.refine(ended.estimate.as_ref(), accuracy);
             if self.leave_focus_if_stuck() {
                 return ended;
             }
         }
-        if is_met || self.progress.obstacle.is_some() {
+        if error <= accuracy || self.progress.obstacle.is_some() {
             // Only a run after which the search may end is worth its summary. Any other can be solved again.
-            ended.recording =
-                self.refinement.last_run().and_then(|solver| buffer.finish(&setup, solver, None));
+            ended.recording = buffer.finish(&setup, solver, None);
         } else if let Some((focus, share)) =
             activity.better_focus(&setup).filter(|_| error > NEARLY_MET * accuracy)
         {
-            self.progress.uniform_elements =
-                self.progress.uniform_elements.or(self.refinement.level().elements);
+            self.progress.uniform_elements = self.progress.uniform_elements.or(self.level.elements);
             self.change_focus(focus, share);
         }
         ended
@@ -257,7 +257,7 @@ impl Sequence {
         self.progress.has_left_focus = true;
         self.progress.obstacle = None;
         self.progress.failures.clear();
-        let present = self.refinement.level().elements.unwrap_or(uniform);
+        let present = self.level.elements.unwrap_or(uniform);
         self.change_focus(Focus::new(), uniform as f64 / present as f64);
         true
     }
@@ -266,22 +266,24 @@ impl Sequence {
     fn change_focus(&mut self, focus: Focus, share: f64) {
         self.progress.focus = focus;
         self.progress.forecast.restart(share);
-        self.refinement.restart(share);
+        self.level.restart(share);
     }
 
-    fn note_failure(&mut self, time: f64, cause: String) {
+    /// Returns whether the run before failed at the same time. One that may have blown up is no reason to wait with the next.
+    fn note_failure(&mut self, time: f64, cause: String, has_blown_up: bool) -> bool {
         let progress = &mut self.progress;
         let is_repeated =
             progress.failures.last().is_some_and(|last| (time - last).abs() <= SAME_TIME * time);
         progress.failures.push(time);
-        progress.forecast.conclude(true, None);
+        progress.forecast.conclude(!has_blown_up, None);
         progress.obstacle = (is_repeated || progress.failures.len() >= MOST_FAILURES).then_some(cause);
+        is_repeated
     }
 
     /// Moves on to the next level, or gives up.
-    fn refine(&mut self) {
-        let Level { elements, degree, .. } = self.refinement.level();
-        if !self.refinement.refine() {
+    fn refine(&mut self, estimate: Option<&Estimate>, accuracy: f64) {
+        let Level { elements, degree, .. } = self.level;
+        if !self.level.refine(estimate, accuracy) {
             self.progress.obstacle.get_or_insert_with(|| match elements {
                 Some(_) => "the solutions have stopped converging".into(),
                 None => format!("degree {degree} is not enough; refine the mesh in Gmsh"),
@@ -289,43 +291,46 @@ impl Sequence {
         }
     }
 
-    /// The settings that turn the case into the run of a level.
-    fn revision(&self, level: Level) -> Revision {
+    /// The settings that turn the case into the run of the present level.
+    fn revision(&self) -> Revision {
         Revision {
             is_single_run: true,
             mesh: Some(self.mesh),
             integrator: Some(self.integrator),
-            degree: Some(level.degree),
-            rtol: Some(level.rtol),
-            elements: level.elements,
+            degree: Some(self.level.degree),
+            rtol: Some(self.level.rtol),
+            elements: self.level.elements,
             focus: std::array::from_fn(|axis| self.progress.focus.get(axis).copied().flatten()),
             estimate: None,
         }
     }
 
     pub fn save(&self, checkpoint: &mut Checkpoint) {
-        checkpoint.put(&format!("{}-ladder", self.name), &self.progress, self.refinement.state());
+        let progress = Progress { level: Some(self.level), ..self.progress.clone() };
+        checkpoint.put(&format!("{}-ladder", self.name), &progress, Default::default());
         if let Some(trial) = &self.trial {
-            checkpoint.put(&format!("{}-trial", self.name), &(), trial.solver.state());
+            let Checkpoint { arrays, notes } = trial.job.checkpoint();
+            checkpoint.put(&format!("{}-trial", self.name), &notes, arrays);
         }
     }
 
     /// Goes back to where [`Self::save`] found it. A run that was under way has lost its buffer.
     pub fn restore(&mut self, case: &Setup, checkpoint: &Checkpoint) -> Result<(), String> {
-        let (progress, state) =
-            checkpoint.part(&format!("{}-ladder", self.name))?.ok_or("it is of another search")?;
-        self.progress = progress;
-        let resume = |sequence: &Self, level: Level, state: &_| {
-            let setup = sequence.revision(level).apply(case)?;
-            let solver = Solver::resume(&setup.problem, &setup.settings, state)?;
-            Ok::<_, Box<dyn std::error::Error>>((setup, solver))
+        // An earlier release may have had other candidates.
+        let Some((progress, arrays)) = checkpoint.part::<Progress>(&format!("{}-ladder", self.name))? else {
+            return Ok(());
         };
-        let refinement = self.refinement.resume(&state, |level, state| Ok(resume(self, level, state)?.1));
-        self.refinement = refinement.map_err(|error: Box<dyn std::error::Error>| error.to_string())?;
-        if let Some(((), state)) = checkpoint.part(&format!("{}-trial", self.name))? {
-            let (setup, solver) =
-                resume(self, self.refinement.level(), &state).map_err(|error| error.to_string())?;
-            self.trial = Some(Box::new(Trial { setup, solver, buffer: Buffer::Lost }));
+        let of_earlier_release = || self.level.of_earlier_release(arrays.get("refinement")?);
+        self.level =
+            progress.level.or_else(of_earlier_release).ok_or("it holds no search for an accuracy")?;
+        self.progress = progress;
+        if let Some((notes, arrays)) =
+            checkpoint.part::<Option<Map<String, Value>>>(&format!("{}-trial", self.name))?
+        {
+            let setup = self.revision().apply(case).map_err(|error| error.to_string())?;
+            let own = Checkpoint { arrays, notes: notes.unwrap_or_default() };
+            let job = Job::restore(&setup, &own, |solver| Job::estimated(&setup, solver))?;
+            self.trial = Some(Box::new(Trial { setup, job, buffer: Buffer::Lost }));
         }
         Ok(())
     }

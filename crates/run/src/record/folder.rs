@@ -2,11 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use undular_io::results::{self, Position, ResultsError, Status, Summary, Writer};
+use undular_io::results::{Position, ResultsError, Status, Summary, Writer};
 use undular_setup::Setup;
 use undular_solver::{Solver, Step};
 
-use super::{Kept, Observer, Probes, Recorder, envelope, frame, layout};
+use super::{Entry, History, Kept, Observer, Recorder, envelope, frame, frame_at, layout};
 use crate::RunError;
 use crate::checkpoints::{Checkpoint, Checkpoints};
 use crate::folder::Folder;
@@ -16,7 +16,7 @@ pub(crate) struct FolderRecorder<'a> {
     setup: &'a Setup,
     folder: &'a Folder,
     writer: Writer,
-    probes: Probes,
+    history: History,
     checkpoints: Checkpoints,
     checkpoint_every: Duration,
     last_saved: Instant,
@@ -34,9 +34,9 @@ impl<'a> FolderRecorder<'a> {
     ) -> Result<Self, RunError> {
         let checkpoints = Checkpoints::of(folder)?;
         let writer = Writer::create(folder.dir(), &layout(setup))?;
-        let mut recorder = Self::new(setup, folder, checkpoint_every, checkpoints, writer);
-        let row = recorder.probes.first_row(solver);
-        recorder.record(&row, solver, true)?;
+        let mut recorder = Self::new(setup, folder, checkpoint_every, checkpoints, writer, solver);
+        let first = recorder.history.first_entry(solver);
+        recorder.record(&first, solver)?;
         Ok(recorder)
     }
 
@@ -48,9 +48,10 @@ impl<'a> FolderRecorder<'a> {
         checkpoint_every: Duration,
         checkpoints: Checkpoints,
         position: &Position,
+        solver: &Solver,
     ) -> Result<(Self, Vec<String>), ResultsError> {
         let (writer, mended) = Writer::recover(folder.dir(), &layout(setup), position)?;
-        Ok((Self::new(setup, folder, checkpoint_every, checkpoints, writer), mended))
+        Ok((Self::new(setup, folder, checkpoint_every, checkpoints, writer, solver), mended))
     }
 
     fn new(
@@ -59,13 +60,14 @@ impl<'a> FolderRecorder<'a> {
         checkpoint_every: Duration,
         checkpoints: Checkpoints,
         writer: Writer,
+        solver: &Solver,
     ) -> Self {
         let last_saved = Instant::now();
         Self {
             setup,
             folder,
             writer,
-            probes: Probes::new(setup),
+            history: History::new(setup, solver),
             checkpoints,
             checkpoint_every,
             last_saved,
@@ -82,19 +84,18 @@ impl<'a> FolderRecorder<'a> {
         Ok(self.writer.position()?)
     }
 
-    fn record(&mut self, row: &results::Step, solver: &Solver, is_output_time: bool) -> Result<(), RunError> {
-        if is_output_time {
-            tracing::info!(target: LOG, time = row.time, "frame");
+    fn record(&mut self, entry: &Entry, solver: &Solver) -> Result<(), RunError> {
+        if entry.is_output {
+            tracing::info!(target: LOG, time = entry.time, "frame");
         }
         let _phase = tracing::info_span!("output").entered();
-        Ok(self.writer.record(row, is_output_time, || frame(solver))?)
+        Ok(entry.write(&mut self.writer, Some(|| frame_at(solver, entry.time)))?)
     }
 }
 
 impl Observer for FolderRecorder<'_> {
-    fn observe(&mut self, solver: &Solver, step: Step, is_output_time: bool) -> Result<(), RunError> {
-        let row = self.probes.row(solver, step);
-        self.record(&row, solver, is_output_time)
+    fn observe(&mut self, solver: &Solver, step: Step, outputs: &[f64]) -> Result<(), RunError> {
+        self.history.entries(solver, step, outputs).iter().try_for_each(|entry| self.record(entry, solver))
     }
 
     fn checkpoint_is_due(&self) -> bool {

@@ -4,32 +4,35 @@ use undular_io::results::Summary;
 use undular_setup::Setup;
 use undular_solver::{Solver, Step};
 
-use super::{Kept, Observer, Probes, Recorder, frame, layout};
+use super::{Entry, History, Kept, Observer, Recorder, frame, frame_at, layout};
 use crate::RunError;
 use crate::solution::Series;
 
 pub(crate) struct MemoryRecorder {
-    probes: Probes,
+    history: History,
     series: Series,
 }
 
 impl MemoryRecorder {
     /// Records the solver's initial state.
     pub fn start(setup: &Setup, solver: &Solver) -> Self {
-        let mut series = Series::new(layout(setup));
-        let mut probes = Probes::new(setup);
-        series.push_row(probes.first_row(solver));
-        series.push_frame(frame(solver));
-        Self { probes, series }
+        let mut recorder = Self { history: History::new(setup, solver), series: Series::new(layout(setup)) };
+        let first = recorder.history.first_entry(solver);
+        recorder.record(first, solver);
+        recorder
+    }
+
+    fn record(&mut self, Entry { time, is_output, row }: Entry, solver: &Solver) {
+        row.into_iter().for_each(|row| self.series.push_row(row));
+        if is_output {
+            self.series.push_frame(frame_at(solver, time));
+        }
     }
 }
 
 impl Observer for MemoryRecorder {
-    fn observe(&mut self, solver: &Solver, step: Step, is_output_time: bool) -> Result<(), RunError> {
-        self.series.push_row(self.probes.row(solver, step));
-        if is_output_time {
-            self.series.push_frame(frame(solver));
-        }
+    fn observe(&mut self, solver: &Solver, step: Step, outputs: &[f64]) -> Result<(), RunError> {
+        self.history.entries(solver, step, outputs).into_iter().for_each(|entry| self.record(entry, solver));
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! What the stepping loop hands its steps to.
 
 mod folder;
+mod history;
 mod memory;
-mod probes;
 
 use std::path::PathBuf;
 
@@ -11,8 +11,8 @@ use undular_setup::Setup;
 use undular_solver::{Frame, Solver, Step};
 
 pub(crate) use folder::FolderRecorder;
+pub(crate) use history::{Entry, History};
 pub(crate) use memory::MemoryRecorder;
-pub(crate) use probes::Probes;
 
 use crate::RunError;
 use crate::checkpoints::Checkpoint;
@@ -20,8 +20,8 @@ use crate::solution::Series;
 
 /// Follows a solver from step to step. `()` keeps nothing.
 pub(crate) trait Observer {
-    /// Called after each step.
-    fn observe(&mut self, _solver: &Solver, _step: Step, _is_output_time: bool) -> Result<(), RunError> {
+    /// Called after each step, with the output times that it has passed or reached.
+    fn observe(&mut self, _solver: &Solver, _step: Step, _outputs: &[f64]) -> Result<(), RunError> {
         Ok(())
     }
 
@@ -76,6 +76,11 @@ pub(crate) fn envelope(setup: &Setup, solver: &Solver) -> Option<results::Frame>
         envelope.values.push(values);
     }
     Some(envelope)
+}
+
+/// The frame at a time within the solver's last step.
+pub(crate) fn frame_at(solver: &Solver, time: f64) -> results::Frame {
+    stored(solver.snapshot_at(time).frame())
 }
 
 pub(crate) fn frame(solver: &Solver) -> results::Frame {

@@ -59,9 +59,9 @@ fn a_lake_stays_at_rest_on_a_mesh_that_has_moved_to_its_bed() {
                 domain = {{ {domain} }}
                 initial = {{ eta = 0.1, u = 0{v} }}
                 boundary.default = "wall"
-                time.end = 20
-                output.estimate = false"#
+                time.end = 20"#
             ));
+            assert!(solution.summary.estimated_error.unwrap() < 1e-3, "{:?}", solution.summary);
             for (name, field) in &solution.summary.fields {
                 let level = if name == "eta" { 0.1 } else { 0.0 };
                 assert_near(field.min, level, 1e-12, (model, domain, name));

@@ -197,3 +197,26 @@ fn the_rounding_of_a_jump_counts_where_nothing_diffuses() {
     let error = summary.fields["u"].error.unwrap().l2 / 20.2f64.sqrt();
     assert!(error > 0.02 && summary.estimated_error.unwrap() > error, "{summary:?}");
 }
+
+#[test]
+fn each_field_is_judged_against_its_own_signal_at_every_output_time() {
+    // A trace that the mesh cannot resolve flows past a large, smooth field, and has decayed by the end.
+    let solution = solution_of(
+        r#"pde = { name = "custom", fields = ["T", "c"], equations = ["T_t = 0.1*T_xx", "c_t + c_x = 1e-3*c_xx - 2*c"] }
+        domain = { x = [0, 20], elements = 100 }
+        exact.T = "300 + 20 * exp(-0.1 * (pi/20)^2 * t) * sin(pi * x / 20)"
+        exact.c = "1e-9 * exp(-2*t - (x - 3 - t)^2 / (0.1 + 4e-3*t)) / sqrt(1 + 0.04*t)"
+        time.end = 8
+        method.mesh = "fixed"
+        output.frames = 16"#,
+    );
+    let summary = &solution.summary;
+    let (large, trace) = (&summary.fields["T"], &summary.fields["c"]);
+    assert_eq!(summary.estimate_times, solution.times.to_vec()[1..]);
+    assert!(
+        large.estimated_error.unwrap() < 1e-3 && trace.estimated_error == summary.estimated_error,
+        "{summary:?}"
+    );
+    assert!(trace.estimated_errors[0] > 0.05 && trace.estimated_errors[15] < 1e-3, "{summary:?}");
+    assert!(warns(summary, "may be wrong"));
+}

@@ -7,6 +7,7 @@ mod data;
 mod estimate;
 mod focus;
 mod high_order;
+mod records;
 mod reduction;
 mod sampling;
 mod search;
@@ -14,6 +15,7 @@ mod solving;
 mod space;
 mod supplied;
 mod treatment;
+mod units;
 mod walls;
 mod wave_makers;
 

@@ -14,6 +14,7 @@ use undular_pde::Signature;
 use undular_solver::Mesh;
 
 pub use room::Room;
+use undular_solver::internal::Relation;
 
 use crate::any_mesh::with_mesh;
 use crate::domain::Outline;
@@ -31,9 +32,6 @@ const PER_JACOBIAN_ENTRY: [f64; 2] = [75.0, 85.0];
 const PER_MOVING_TRIANGLE: f64 = 1200.0;
 /// A periodic domain has more fill in its factors: the band is folded in 1D, and the cuts wrap round in 2D.
 const PERIODIC_FILL: [f64; 2] = [1.75, 1.45];
-/// The companion run that estimates the error has this share of a box's elements, in each dimension. On a given mesh
-/// it has another degree, and is admitted or refused on its own.
-const COMPANION: [f64; 3] = [0.5, 0.25, 0.125];
 /// Lifts the fit to the runs that it underestimates most.
 const MARGIN: f64 = 1.15;
 /// Bytes that do not grow with the mesh: the tables of the elements, and buffers.
@@ -75,8 +73,9 @@ impl Demand {
         let own_nodes =
             [degree as f64, (degree * degree) as f64 / 2.0, space::nodes_per_element(degree)][dim - 1];
         let frame_bytes = 2.0 * own_nodes * ((dim + fields) * size_of::<f64>()) as f64;
+        // On a given mesh the companion has another degree, and is admitted or refused on its own.
         let has_coarser = case.output.estimate && matches!(outline, Outline::Box { .. });
-        let companion = if has_coarser { COMPANION[dim - 1] } else { 0.0 };
+        let companion = if has_coarser { Relation::coarser_share(dim, degree) } else { 0.0 };
         let own_bytes = if dim == 3 {
             space::bytes_per_element(case, fields)
         } else {

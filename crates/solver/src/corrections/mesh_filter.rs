@@ -101,7 +101,9 @@ impl<const D: usize> Correction<D> for MeshFilter {
         let has_v = upcoming.task.scheme == Scheme::TwoField;
         frozen.set_displacement(mesh, &scaled(velocity, upcoming.dt));
         self.changes.pending = 0.0;
-        for (field, range) in ranges(layout.u(y), upcoming.task.still_range()).into_iter().enumerate() {
+        for (field, range) in
+            ranges(layout.u(y), &upcoming.present.signals.least_moving_ranges()).into_iter().enumerate()
+        {
             let (u, v) = layout.field_mut(y, field);
             if self.renews {
                 renew(frozen, mesh, field, u, v)?;

@@ -92,7 +92,7 @@ impl<const D: usize> Correction<D> for WaveFilter<D> {
             self.eddies.iter_mut().for_each(|eddies| eddies.is_regular = None);
         }
         let moments_of = |u: &[f64]| self.penalty.moments(&elements.space, u);
-        let ranges = ranges(elements.layout.u(y), upcoming.task.still_range());
+        let ranges = ranges(elements.layout.u(y), &upcoming.present.signals.least_moving_ranges());
         self.changes.pending = 0.0;
         // How far the filter goes towards the α that minimises uᵀ J u. A larger α would overshoot.
         let mut share = 0.0;

@@ -2,6 +2,7 @@
 //!
 //! A step does that along the way. It is needed on its own only at the start, and where the data jump.
 
+use super::balance::Balance;
 use crate::sizes::magnitude;
 use crate::{Problem, SolverError};
 use std::sync::Arc;
@@ -9,7 +10,7 @@ use undular_fem::{FemError, Operator, Scheme, Space};
 use undular_linalg::{Factors, Ordering, Pattern, Reuse, Symbolic, Symmetry};
 use undular_mesh::Mesh;
 
-/// Newton's method has converged when its correction is this fraction of the solution...
+/// Newton's method has converged when its correction is this fraction of each field's size...
 const CONVERGED: f64 = 1e-10;
 /// ...or this fraction and no longer falling. High derivatives on small elements keep no more digits.
 const ROUND_OFF: f64 = 1e-5;
@@ -35,6 +36,9 @@ pub struct Constraints<const D: usize> {
     operator: Operator<D>,
     factors: Factors<f64>,
     jacobian: Vec<f64>,
+    balance: Balance,
+    /// Of each field.
+    signals: Vec<f64>,
     t: f64,
 }
 
@@ -45,8 +49,8 @@ impl<const D: usize> Constraints<D> {
         mesh: &Mesh<D>,
         space: &Arc<Space<D>>,
         ordering: &Ordering,
-        t: f64,
-        end: f64,
+        signals: Vec<f64>,
+        [t, end]: [f64; 2],
     ) -> Result<Self, FemError> {
         let equation = Arc::clone(&problem.equation);
         let mut operator =
@@ -56,6 +60,8 @@ impl<const D: usize> Constraints<D> {
         Ok(Self {
             factors: analyse(problem, &pattern, ordering).factors(),
             jacobian: vec![0.0; pattern.entries()],
+            balance: Balance::of_constraints(&operator, &pattern),
+            signals,
             names: problem.constraint_names(),
             operator,
             t,
@@ -77,29 +83,34 @@ impl<const D: usize> Constraints<D> {
 
     /// Returns whether the iteration converged.
     fn iterate(&mut self, u: &mut [f64]) -> Result<bool, FemError> {
-        let block = self.operator.layout().constraint_block();
+        let layout = self.operator.layout();
+        let block = layout.constraint_block();
         let at_rest = vec![0.0; u.len()];
         let mut residual = vec![0.0; u.len()];
         let mut last_size = f64::INFINITY;
         for _ in 0..MOST_ITERATIONS {
             self.operator.residual(self.t, u, &at_rest, &mut residual)?;
             // Once the corrections are small, the last factors serve.
-            if last_size > ROUND_OFF * magnitude(&u[block.clone()]) {
+            if last_size > ROUND_OFF {
                 self.operator.constraint_jacobian(self.t, u, &mut self.jacobian)?;
+                self.balance.apply(&self.signals, &mut [(1.0, &mut self.jacobian)]);
                 if self.factors.factor(&[(1.0, &self.jacobian)]).is_err() {
                     break;
                 }
             }
             let correction = &mut residual[block.clone()];
-            self.factors.solve(correction);
+            self.balance.solve(&mut self.factors, correction);
             if correction.iter().any(|value| !value.is_finite()) {
                 break;
             }
             u[block.clone()].iter_mut().zip(&*correction).for_each(|(u, correction)| *u -= correction);
-            let size = magnitude(&*correction);
-            // Constraints that should be zero are all round-off, so the other fields count in the scale.
-            let is_round_off = size > 0.5 * last_size && size <= ROUND_OFF * magnitude(&*u);
-            if is_round_off || size <= CONVERGED * magnitude(&u[block.clone()]) {
+            // A constraint that should be zero is all round-off, so its signal counts in its size.
+            let relative = |field: usize| {
+                let size = magnitude(&u[layout.u_of(field)]).max(self.signals[field]).max(f64::MIN_POSITIVE);
+                magnitude(&residual[layout.u_of(field)]) / size
+            };
+            let size = (layout.evolving_fields()..layout.fields()).map(relative).fold(0.0, f64::max);
+            if size <= CONVERGED || size <= ROUND_OFF && size > 0.5 * last_size {
                 return Ok(true);
             }
             last_size = size;

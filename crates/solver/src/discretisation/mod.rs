@@ -1,5 +1,6 @@
 //! A task on one mesh: its elements, its semi-discrete system, and the solvers for that.
 
+pub mod balance;
 pub mod constraints;
 pub mod frozen;
 pub mod inertia;
@@ -53,7 +54,7 @@ impl<const D: usize> Discretisation<D> {
         let Task { problem, settings, method, scheme, .. } = task;
         // The space depends only on how the elements are joined, which the interfaces do not change.
         let (interfaces, space) = both(
-            || Interfaces::find(problem, mesh, settings.end, task.survey.size),
+            || Interfaces::find(problem, mesh, settings.end, &task.survey.scales),
             || Arc::new(Space::new(mesh, settings.degree)),
         );
         let mut sliding = if task.has_moving_mesh() { problem.wall_vertices(mesh) } else { Vec::new() };

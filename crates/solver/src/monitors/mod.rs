@@ -7,14 +7,17 @@ mod exact;
 mod invariants;
 mod limits;
 mod missed;
+mod probes;
 mod resolution;
 mod sides;
 mod step_errors;
+mod track;
 
 pub use envelope::Envelope;
 pub use exact::ExactErrors;
 pub use limits::fatal_breach;
 pub use missed::MissedFeatures;
+pub use probes::{ProbeRecords, ProbeRow, ProbeStatistics};
 pub use resolution::UNRESOLVED;
 pub use step_errors::StepErrors;
 
@@ -37,6 +40,7 @@ pub fn all<const D: usize>(task: &Task<D>, elements: &Elements<D>) -> Vec<Box<dy
         Box::new(MissedFeatures::new(task)),
         Box::new(StepErrors::default()),
         Box::new(Envelope::new(task, elements)),
+        Box::new(ProbeRecords::new(task)),
         Box::new(ExactErrors::new(task)),
     ]
 }
@@ -65,6 +69,13 @@ pub struct Observation<'a, const D: usize> {
 impl<const D: usize> Observation<'_, D> {
     fn is_start(&self) -> bool {
         self.outcome.since.is_none()
+    }
+
+    /// The part of the step that lies within the window of the statistics, if any does.
+    fn window(&self) -> Option<[f64; 2]> {
+        let [start, end] = self.polynomial.span();
+        let [from, to] = self.view.task.settings.statistics.unwrap_or([start, end]);
+        (from <= end && start <= to).then(|| [start.max(from), end.min(to)])
     }
 }
 

@@ -63,7 +63,7 @@ impl<const D: usize> Monitor<D> for Resolution {
         let Sample { error, time } =
             if has_lasted && self.worst.error > present.error { self.worst } else { present };
         if error > UNRESOLVED {
-            findings.report.symptoms.push(format!(
+            findings.report.warnings.push(format!(
                 "a feature is under-resolved: at t = {time:.4} the elements miss about {:.0}% of the solution's range; \
                  use more elements or a higher degree",
                 100.0 * error.min(1.0)

@@ -2,7 +2,7 @@
 
 use super::{Findings, Monitor, Observation};
 use crate::discretisation::Elements;
-use crate::sizes::{NEARLY_ZERO, extremes, magnitude};
+use crate::sizes::{NEARLY_ZERO, extremes};
 use crate::stored::{Stored, checkpointed};
 use crate::task::Task;
 use crate::view::View;
@@ -17,9 +17,9 @@ use undular_mesh::{Facet, Mesh};
 const QUIET: f64 = 0.005;
 /// It is struck when that fraction passes this.
 const STRUCK: f64 = 0.05;
-/// A side is at rest while its value stays within this fraction of the field's magnitude.
+/// A side is at rest while its value stays within this fraction of the field's signal.
 const AT_REST: f64 = 1e-6;
-/// A rise over one element of less than this fraction of the field's magnitude, or of the data's, may be
+/// A rise over one element of less than this fraction of the field's signal may be
 /// the steps' own error.
 const LEAST_RISE: f64 = 1e-7;
 
@@ -58,7 +58,7 @@ impl<const D: usize> Monitor<D> for Sides {
         for (index, sides) in self.sides.chunks_exact_mut(mesh.labels().len()).enumerate() {
             let data = &view.task.problem.fields[index];
             let field = Slopes { mesh, space: &view.elements.space, u: view.field(index).into() };
-            let size = LazyCell::new(|| magnitude(field.u));
+            let size = view.present.signals.lasting(index);
             let steepest = LazyCell::new(|| field.steepest(0..mesh.element_count()));
             for (label, side) in sides.iter_mut().enumerate() {
                 let is_watched = data.boundary[label].value().is_some()
@@ -68,12 +68,10 @@ impl<const D: usize> Monitor<D> for Sides {
 
                 let (low, high) = extremes(facets().map(|facet| field.value_on(facet)));
                 let level = if let Side::Quiet { level } = *side { level } else { low };
-                let is_level = |(low, high): (f64, f64)| (high - level).max(level - low) <= AT_REST * *size;
+                let is_level = |(low, high): (f64, f64)| (high - level).max(level - low) <= AT_REST * size;
                 let slope = field.steepest(facets().map(|facet| facet.element));
                 let rise = slope * mesh.simplex(first.element).volume().powf(1.0 / D as f64);
-                let exceeds = |fraction: f64| {
-                    rise > LEAST_RISE * size.max(view.task.survey.size) && slope > fraction * *steepest
-                };
+                let exceeds = |fraction: f64| rise > LEAST_RISE * size && slope > fraction * *steepest;
                 // A side reflects nothing that is not meant, if the exact solution is at rest there too.
                 let is_meant = || {
                     let points: Vec<_> = facets()
@@ -101,7 +99,8 @@ impl<const D: usize> Monitor<D> for Sides {
         for (index, side) in self.sides.iter().enumerate() {
             let (field, label) = (index / labels.len(), index % labels.len());
             let Side::Struck { time, .. } = side else { continue };
-            let is_nearly_zero = magnitude(view.field(field)) < NEARLY_ZERO * magnitude(view.u());
+            let is_nearly_zero =
+                view.present.signals.reached(field) < NEARLY_ZERO * view.present.signals.lasting(field);
             if !is_nearly_zero && !problem.fields[field].walls.contains(&label) {
                 findings.report.warnings.push(format!(
                     "a wave in {} reached the boundary '{}', which is held at rest, at t = {time:.4}; \

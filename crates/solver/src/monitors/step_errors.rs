@@ -1,8 +1,7 @@
 //! What the steps' own estimates of their errors add up to.
 
 use super::{Monitor, Observation};
-use crate::sizes::{ROUND_OFF, magnitude};
-use crate::step::integrate::Tolerance;
+use crate::estimate::VANISHED;
 use crate::stored::checkpointed;
 use crate::view::View;
 use undular_fem::Meter;
@@ -10,8 +9,6 @@ use undular_fem::Meter;
 /// How much the steps' errors grow each time that the solution changes by its own range. About 0.02 was measured
 /// on a solitary wave that went 6000 widths; this errs on the high side.
 const PHASE_DRIFT: f64 = 0.05;
-/// Error control aims at steps that err by this fraction of the tolerance.
-const USUAL_ERROR: f64 = 0.44;
 
 #[derive(Default)]
 pub struct StepErrors {
@@ -36,24 +33,25 @@ impl StepErrors {
             (false, _) => self.sum * (1.0 + PHASE_DRIFT * self.turnovers),
         }
     }
-
-    /// The tolerance at which error control would have chosen the steps that were taken. It is below the one that was
-    /// set if other limits made them shorter.
-    pub fn effective_tolerance<const D: usize>(&self, view: View<'_, D>) -> f64 {
-        view.task.method.rtol.min(self.sum / (USUAL_ERROR * view.present.steps as f64))
-    }
 }
 
 impl<const D: usize> Monitor<D> for StepErrors {
     fn observe(&mut self, step: &Observation<'_, D>, _: &mut Meter<D>) {
-        let Observation { view, outcome, polynomial } = step;
+        let Observation { view, outcome, .. } = step;
         let Some(error) = outcome.error else { return };
-        let Tolerance { rtol, atol, layout } = view.tolerance();
-        let size = magnitude(view.u());
-        let before = polynomial.at(polynomial.span()[0]).values(0..layout.constraint_block().start);
-        // The absolute tolerance matters to a solution that has decayed. One that starts from rest outgrows it.
-        let is_decaying = size < magnitude(&before);
-        let unit = rtol + if is_decaying { atol / size.max(ROUND_OFF * view.task.survey.size) } else { 0.0 };
+        // The default atol is far below any size against which the error is measured, but the user's may not be.
+        let signals = &view.present.signals;
+        let fields =
+            || (0..view.elements.layout.evolving_fields()).filter(|&field| !view.task.roles[field].is_idle);
+        let least = fields()
+            .map(|field| signals.range(field).max(VANISHED * signals.lasting(field)))
+            .fold(f64::INFINITY, f64::min);
+        // Until the data have raised some field, an error that is large beside it is small beside its signal.
+        let raised = fields()
+            .map(|field| signals.reached(field) / (VANISHED * signals.lasting(field)))
+            .fold(0.0, f64::max);
+        let unit = raised.min(1.0) * view.task.method.rtol
+            + view.task.settings.atol.map_or(0.0, |atol| atol / least);
         self.sum += error * unit;
         self.squares += (error * unit).powi(2);
         self.turnovers += outcome.motion.map_or(0.0, |motion| motion.rate * outcome.size);

@@ -1,6 +1,7 @@
 //! What each field is to the solver.
 
 use super::{Domain, Problem};
+use crate::linearised::Linearised;
 use crate::reduction::rate_constraint;
 use std::ops::Deref;
 use undular_mesh::Mesh;
@@ -23,6 +24,10 @@ pub struct FieldRole {
     pub has_mu: bool,
     /// Whether it evolves with `μ = 0` throughout the domain.
     pub lacks_mu: bool,
+    /// Whether it is one of several, and its own terms do nothing.
+    pub is_idle: bool,
+    /// Its `a` at one point of the domain.
+    pub(crate) a: f64,
 }
 
 /// The roles of all of an equation's fields, in its order.
@@ -55,15 +60,24 @@ impl FieldRoles {
 
         let treatment = treatment_of(equation, &centroids[0]);
         let shown = signature.shown_fields();
+        let fields = signature.fields.len();
+        let terms = (fields > 1).then(|| Linearised::anywhere(equation, mesh, 1.0)).flatten();
+        let is_idle = |field: usize| {
+            terms.as_ref().is_some_and(|terms| {
+                terms.source(field) == 0.0 && !(0..fields).any(|input| terms.reads(field, input))
+            })
+        };
         let role = |(field, mu): (usize, &[f64])| {
             let evolves = field < signature.evolving_fields();
             FieldRole {
                 evolves,
                 is_shown: shown.contains(&field),
                 rate: rate_constraint(signature, field).filter(|_| evolves),
-                is_filtered: treatment.filtered.contains(&field),
+                is_filtered: treatment.filtered.contains(&field) && !is_idle(field),
                 has_mu: evolves && is_known && mu.iter().all(|&mu| mu > 0.0),
                 lacks_mu: evolves && is_known && mu.iter().all(|&mu| mu == 0.0),
+                is_idle: is_idle(field),
+                a: a[field * count],
             }
         };
         Self { roles: mu.chunks_exact(count).enumerate().map(role).collect(), shown, treatment }

@@ -69,7 +69,7 @@ impl<const D: usize> Reduction<'_, D> {
                 let then = |data: Option<&Function>| data.map(|data| data.frozen_at(earlier));
                 (then(condition.value().or(condition.wall())), then(condition.slope()))
             }
-            Before::Initial { .. } => {
+            Before::Initial => {
                 let initial = self.initial(stem)?;
                 (Some(initial.clone()), Some(self.own_slope(initial, label, condition.robin().cloned())))
             }

@@ -41,6 +41,8 @@ pub struct Adapter<'a, const D: usize> {
     pub mover: &'a mut Mover<D>,
     pub interfaces: &'a [usize],
     pub narrow_features: &'a [NarrowFeature<D>],
+    /// A field whose range is below its own is nearly zero.
+    pub least_ranges: Vec<f64>,
 }
 
 pub struct FirstMesh<const D: usize> {
@@ -76,10 +78,11 @@ impl<const D: usize> Adapter<'_, D> {
 
     /// Adapts a mesh to the initial values, which are sampled afresh until it settles.
     fn adapt(&mut self, problem: &Problem, mut mesh: Mesh<D>) -> Result<Mesh<D>, SolverError> {
-        let space = self.space;
+        let (space, least_ranges) = (self.space, &self.least_ranges.clone());
         let sample = |mesh: &Mesh<D>| {
             let u = interpolate(problem, mesh, space)?;
-            let (rows, sizes) = with_media(u.view(), ranges(u.view(), 0.0), &problem.media, mesh, space);
+            let (rows, sizes) =
+                with_media(u.view(), ranges(u.view(), least_ranges), &problem.media, mesh, space);
             Ok::<_, SolverError>((rows.into_owned(), sizes))
         };
         let mut landmarks = Landmarks::search(problem, &mesh, space, sample(&mesh)?.0.view());

@@ -6,6 +6,7 @@ use super::values::{guess_constraints, interpolate, interpolate_v, project, seco
 use crate::discretisation::Discretisation;
 use crate::monitors::fatal_breach;
 use crate::present::Present;
+use crate::sizes::NEARLY_ZERO;
 use crate::step::impulse::Before;
 use crate::step::jump::meet_boundary_data;
 use crate::stored::checkpointed;
@@ -17,7 +18,7 @@ use undular_fem::{FemError, Inspection, Meter, Scheme};
 /// The first step that is tried, as a fraction of the end time. A rejection or two cost less than growing
 /// from a tiny step.
 const FIRST_STEP: f64 = 0.02;
-/// Boundary data that differ from the initial values by this fraction of the data's size are worth a note.
+/// Boundary data that differ from the initial values by this fraction of the field's signal are worth a note.
 const NOTABLE_JUMP: f64 = 0.01;
 
 /// What was done to the initial values.
@@ -74,6 +75,7 @@ pub fn begin<const D: usize>(
             mover,
             interfaces: &elements.interfaces,
             narrow_features: &task.survey.narrow_features,
+            least_ranges: task.survey.scales.iter().map(|scale| NEARLY_ZERO * scale.induced).collect(),
         };
         let first = adapter.first_mesh(&mut task.problem, &elements.reference)?;
         (present.mesh, beginning.rounding) = (first.mesh, first.rounding);
@@ -82,7 +84,7 @@ pub fn begin<const D: usize>(
     present.next_dt = FIRST_STEP * task.settings.end;
     present.min_element_size = present.mesh.min_volume();
     set_interpolant(task, discretisation, present)?;
-    beginning.has_jumped = complete_u(task, discretisation, present)? > NOTABLE_JUMP * task.survey.size;
+    beginning.has_jumped = complete_u(task, discretisation, present)? > NOTABLE_JUMP;
     set_first_v(task, discretisation, present).map_err(&failed)?;
 
     let Discretisation { elements, meter, .. } = discretisation;
@@ -108,6 +110,8 @@ fn set_interpolant<const D: usize>(
 ) -> Result<(), SolverError> {
     let interpolant = interpolate(&task.problem, &present.mesh, &elements.space)?;
     elements.layout.u_mut(&mut present.solution.y).assign(&interpolant);
+    // The constraints have no values yet, and their guesses are no signal.
+    present.signals.update(interpolant.view());
     check_limits(View { task, elements, present }, meter)?;
     check_posedness(&task.problem, &present.mesh, &elements.space, interpolant.view())?;
     guess_constraints(
@@ -148,9 +152,10 @@ fn complete_u<const D: usize>(
         project(&task.problem, &present.mesh, &elements.space, frozen, &mut y)
             .map_err(SolverError::evaluation(0.0))?;
     }
-    let before = Before::Initial { size: task.survey.size };
-    let change = meet_boundary_data(View { task, elements, present }, operator, before, 0.0, &mut y)?;
+    let change =
+        meet_boundary_data(View { task, elements, present }, operator, Before::Initial, 0.0, &mut y)?;
     present.solution.y = y;
+    present.update_signals(elements.layout);
     Ok(change)
 }
 

@@ -75,7 +75,7 @@ impl<const D: usize> Landmarks<D> {
 
     /// Adds the narrow features of the initial values, which may be too narrow for the lattice too.
     pub fn add_narrow_features(&mut self, problem: &Problem, features: &[NarrowFeature<D>]) {
-        for &NarrowFeature { role, field, point, .. } in features {
+        for &NarrowFeature { role, field, point, height, .. } in features {
             let field = match role {
                 Role::Initial => field,
                 Role::Medium(index) => problem.evolving().len() + index,
@@ -83,7 +83,7 @@ impl<const D: usize> Landmarks<D> {
             };
             // The initial values may have been rounded since the feature was found.
             let value = functions(problem).nth(field).map_or(0.0, |function| function.at(&[point], 0.0)[0]);
-            self.ranges[field] = self.ranges[field].max(value.abs());
+            self.ranges[field] = self.ranges[field].max(height);
             self.landmarks.push(Landmark { field, point, value, element: 0 });
         }
     }

@@ -47,7 +47,8 @@ struct Sample<const D: usize> {
 }
 
 /// The cubic B-spline whose coefficients are the function's values on a grid. It is smooth, makes no new
-/// extrema, and spreads a jump over about `width`.
+/// extrema, and spreads a jump over about `width`. Beyond the bounds the function is mirrored in its value there, so that a
+/// slope does not shift the values on the boundary.
 pub fn rounded<const D: usize>(function: Function, bounds: [[f64; 2]; D], width: f64) -> Function {
     // A cubic B-spline reaches over four knots along each axis, and a step in it over three spacings.
     const REACH: usize = 4;
@@ -55,23 +56,32 @@ pub fn rounded<const D: usize>(function: Function, bounds: [[f64; 2]; D], width:
     let spline = |s: f64| ((2.0 - s.abs()).max(0.0).powi(3) - 4.0 * (1.0 - s.abs()).max(0.0).powi(3)) / 6.0;
     Function::batched(move |x, t, values| {
         let len = values.len();
-        let mut knots = x.to_vec();
+        let (mut knots, mut mirrored) = (x.to_vec(), x.to_vec());
         let mut weights = vec![0.0; len];
-        let mut samples = vec![0.0; len];
+        let (mut samples, mut mirrored_samples) = (vec![0.0; len], vec![0.0; len]);
         values.fill(0.0);
         // The digits of `neighbour` in base 4 say which of the four knots it is along each axis.
         for neighbour in 0..REACH.pow(D as u32) {
             weights.fill(1.0);
-            for (index, (knot, x)) in knots.iter_mut().zip(x).enumerate() {
+            for (index, x) in x.iter().enumerate() {
                 let axis = index / len;
                 let [low, high] = bounds[axis];
                 // Knots lie halfway between grid lines, so that a jump on a line of the mesh stays there.
                 let place = (x - low) / spacing - 0.5;
                 let number = place.floor() - 1.0 + (neighbour / REACH.pow(axis as u32) % REACH) as f64;
-                *knot = (low + (number + 0.5) * spacing).clamp(low, high);
+                let knot = low + (number + 0.5) * spacing;
+                knots[index] = knot.clamp(low, high);
+                mirrored[index] = (2.0 * knots[index] - knot).clamp(low, high);
                 weights[index % len] *= spline(place - number);
             }
             function.evaluate(&knots, t, &mut samples);
+            if mirrored != knots {
+                function.evaluate(&mirrored, t, &mut mirrored_samples);
+                samples
+                    .iter_mut()
+                    .zip(&mirrored_samples)
+                    .for_each(|(sample, mirrored)| *sample = 2.0 * *sample - mirrored);
+            }
             (0..len).for_each(|i| values[i] += weights[i] * samples[i]);
         }
     })

@@ -40,6 +40,7 @@ pub fn transfer<const D: usize>(
         solution: Solution { time: t, ..Solution::zero(y.len()) },
         min_element_size: old.present.min_element_size.min(mesh.min_volume()),
         mesh,
+        signals: old.present.signals.clone(),
         invariants: Vec::new(),
         is_energy_kept: false,
         ..*old.present
@@ -65,5 +66,6 @@ pub fn transfer<const D: usize>(
     }
     present.invariants = meter.invariants(t, &y[layout.u_block()]).map_err(&failed)?;
     present.solution.y = y;
+    present.update_signals(layout);
     Ok(present)
 }

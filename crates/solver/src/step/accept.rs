@@ -55,11 +55,12 @@ pub fn accept<const D: usize>(
     let mut min_element_size = present.min_element_size;
     if let Some(mesh) = new_mesh {
         let [before, after] = [&control.start, &control.end].map(|solution| layout.u(&solution.y));
-        control.nodal_rate = Some(nodal_rate(before, after, dt, task.still_range()));
+        control.nodal_rate = Some(nodal_rate(before, after, dt, &present.signals.least_moving_ranges()));
         min_element_size = mesh.min_volume();
         present.mesh = mesh;
     }
     std::mem::swap(&mut present.solution, &mut control.end);
+    present.update_signals(layout);
     present.invariants = inspection.invariants;
     present.is_energy_kept = is_energy_kept;
     present.steps += 1;

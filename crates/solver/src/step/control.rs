@@ -5,10 +5,10 @@ use super::integrate::{Solution, Stepper};
 use super::plan::Plan;
 use super::polynomial::Polynomial;
 use super::slowdown::Slowdown;
-use crate::Report;
 use crate::present::Present;
-use crate::stored::checkpointed;
+use crate::stored::{self, checkpointed};
 use crate::task::Task;
+use crate::{Report, SolverError, State};
 use ndarray::ArrayView2;
 use undular_fem::Layout;
 use undular_radau::Accepted;
@@ -29,10 +29,12 @@ pub struct Control<const D: usize> {
     pub(super) path: Option<Path<D>>,
 }
 
-/// The way that the mesh has gone in a step.
+/// The way from a step's start to its end.
 pub struct Path<const D: usize> {
     /// Of the vertices, if they moved.
     velocity: Option<Vec<[f64; D]>>,
+    /// Those of the continuous extension, if they come from a checkpoint. Otherwise the stepper still has them.
+    vectors: Option<Vec<f64>>,
 }
 
 checkpointed!(Control<D>, {
@@ -72,10 +74,35 @@ impl<const D: usize> Control<D> {
         stepper: &'a dyn Stepper<D>,
         present: &'a Present<D>,
     ) -> Polynomial<'a, D> {
-        match &self.path {
-            Some(Path { velocity }) => Polynomial::new(&self.start, stepper, velocity.as_deref(), present),
-            None => Polynomial::constant(present),
+        let Some(Path { velocity, vectors }) = &self.path else { return Polynomial::constant(present) };
+        let mut extension = stepper.extension();
+        if let Some(vectors) = vectors {
+            extension.vectors = vectors.chunks_exact(self.start.y.len()).collect();
         }
+        Polynomial::new(&self.start, extension, velocity.as_deref(), present)
+    }
+
+    /// Adds that polynomial to a state. No later step needs it, and it is several times as large as the rest.
+    pub fn save_step(&self, stepper: &dyn Stepper<D>, state: &mut State) {
+        let Some(Path { velocity, vectors }) = &self.path else { return };
+        stored::save(state, "step_start_time", &self.start.time);
+        stored::save(state, "step_start", &self.start.y);
+        state.insert(
+            "step_extension".into(),
+            vectors.clone().unwrap_or_else(|| stepper.extension().vectors.concat()),
+        );
+        velocity.iter().for_each(|velocity| stored::save(state, "step_velocity", velocity));
+    }
+
+    /// Takes it back, if the state has it.
+    pub fn load_step(&mut self, state: &State, present: &Present<D>) -> Result<(), SolverError> {
+        let Some(vectors) = state.get("step_extension") else { return Ok(()) };
+        stored::load(state, "step_start_time", &mut self.start.time, true)?;
+        stored::load(state, "step_start", &mut self.start.y, true)?;
+        let mut velocity = state.contains_key("step_velocity").then(|| present.mesh.vertices().to_vec());
+        velocity.iter_mut().try_for_each(|velocity| stored::load(state, "step_velocity", velocity, true))?;
+        self.path = Some(Path { velocity, vectors: Some(vectors.clone()) });
+        Ok(())
     }
 
     /// After a step that was accepted: sets the length to try next, and watches for a run that stalls or crawls.
@@ -87,7 +114,7 @@ impl<const D: usize> Control<D> {
         accepted: &Accepted,
     ) {
         let Plan { longest, velocity, motion, .. } = plan;
-        self.path = Some(Path { velocity });
+        self.path = Some(Path { velocity, vectors: None });
         let next = accepted.next(longest);
         // A step that a near stop cut far short, and that went well, is no reason to take a short one after it.
         let was_cut = accepted.rejected == 0 && accepted.span < CUT_SHORT * longest && next >= accepted.span;

@@ -10,6 +10,11 @@ use undular_fem::FemError;
 /// The solution has blown up when it is this much larger than its data, and than 1. A seed may grow by any factor
 /// before it saturates, so its size alone is no measure.
 const BLOW_UP: f64 = 1e30;
+/// It has also blown up if it can go no further after outgrowing its data by this factor. No shock does that.
+const OUTGROWN: f64 = 10.0;
+/// Such a run can go no further once its steps are this fraction of the time. If it got past that moment, it would be because
+/// the mesh had lost the peak.
+const SINGULAR: f64 = 1e-12;
 /// A run has stalled after this many more short steps than others. Fewer can be the crossing of one hard moment.
 const STALL: usize = 1000;
 /// A step is short if it is below this fraction of the mean step so far...
@@ -48,7 +53,9 @@ impl Health {
     /// Ends a run that has blown up or stalled.
     pub fn check<const D: usize>(&mut self, view: View<'_, D>) -> Result<(), SolverError> {
         let largest = magnitude(view.u());
-        if largest > BLOW_UP * view.task.survey.size.max(1.0) {
+        let growth = view.present.signals.growth();
+        let is_singular = growth > OUTGROWN && view.present.next_dt < SINGULAR * view.time();
+        if is_singular || largest > BLOW_UP && growth > BLOW_UP {
             return Err(self.failure(view, Failure::BlowUp(largest)));
         }
         if self.short_steps > STALL {
@@ -69,9 +76,16 @@ impl Health {
             // Waves dip below zero of their own accord, but an instability there outgrows the rest or, with a
             // diffusion that turns negative, stops the run first.
             let is_unstable = -least > greatest || has_negative_diffusion(view, field);
-            let has_undershot = self.was_positive[field] && least < -UNDERSHOOT * view.task.survey.size;
+            let has_undershot =
+                self.was_positive[field] && least < -UNDERSHOOT * view.task.survey.scales[field].signal;
             (has_undershot && is_unstable)
                 .then(|| Failure::Undershoot { field: view.task.problem.name(field).into(), least })
+        };
+        let cause = match cause {
+            Failure::StepCollapse { magnitude, .. } if view.present.signals.growth() > OUTGROWN => {
+                Failure::BlowUp(magnitude)
+            }
+            cause => cause,
         };
         let is_numerical = matches!(cause, Failure::BlowUp(_) | Failure::StepCollapse { .. });
         let found = (0..self.was_positive.len()).find_map(undershoot).filter(|_| is_numerical);
@@ -79,12 +93,12 @@ impl Health {
     }
 }
 
-/// `∫ |u_t| / ∫ |u|` of the fastest field. A shock in tiny elements adds little to either.
+/// `∫ |u_t| / ∫ |u − ū|` of the fastest field. A shock in tiny elements adds little to either.
 fn relative_rate<const D: usize>(view: View<'_, D>) -> Result<f64, FemError> {
     let (space, layout) = (&view.elements.space, view.elements.layout);
     let u_t = view.freeze(view.time())?.time_derivative(view.all_fields())?;
-    let integral = |field: &[f64]| -> f64 {
-        let sum = |element| space.element_dofs(element).map(|dof| field[dof].abs()).sum::<f64>();
+    let integral = |field: &[f64], level: f64| -> f64 {
+        let sum = |element| space.element_dofs(element).map(|dof| (field[dof] - level).abs()).sum::<f64>();
         view.present
             .mesh
             .simplices()
@@ -92,8 +106,16 @@ fn relative_rate<const D: usize>(view: View<'_, D>) -> Result<f64, FemError> {
             .map(|(element, simplex)| simplex.volume() * sum(element))
             .sum()
     };
-    let of_field = |field: usize| integral(&u_t[layout.u_of(field)]) / integral(view.field(field));
-    Ok((0..layout.evolving_fields()).map(of_field).fold(0.0, f64::max))
+    let of_field = |field: usize| {
+        let u = view.field(field);
+        let least = view.present.signals.extremes(field)[0];
+        let mean = least + integral(u, least) / integral(&vec![1.0; u.len()], 0.0);
+        integral(&u_t[layout.u_of(field)], 0.0) / integral(u, mean)
+    };
+    Ok((0..layout.evolving_fields())
+        .filter(|&field| !view.task.roles[field].is_idle)
+        .map(of_field)
+        .fold(0.0, f64::max))
 }
 
 /// Whether a field's diffusion is negative at the node where the field is least.
@@ -103,6 +125,6 @@ fn has_negative_diffusion<const D: usize>(view: View<'_, D>, field: usize) -> bo
         space.element_dofs(element).enumerate().map(move |(node, dof)| (u[dof], element, node))
     });
     let least = nodes.min_by(|a, b| a.0.total_cmp(&b.0));
-    let response = least.and_then(|(_, element, node)| view.linearised(element, node));
+    let response = least.and_then(|(_, element, node)| view.linearised(element, node, view.time()));
     response.is_some_and(|terms| terms.derivative([field, 1], [field, 1]) > 0.0)
 }

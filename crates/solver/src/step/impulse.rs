@@ -4,22 +4,23 @@
 //! it is, and `u` follows from `K u = M v + ∮ μ h φ` with the new data: it gains a layer of width `√(μ/a)` at
 //! the side. Setting the boundary values alone would put a spike into `v`, which grows as the mesh is refined.
 
+use crate::Function;
 use crate::discretisation::frozen::FrozenSystem;
-use crate::{Function, Problem};
-use undular_fem::{FemError, Space, boundary_load};
+use crate::view::View;
+use undular_fem::{FemError, boundary_load};
 use undular_mesh::algebra::shifted;
 use undular_mesh::{Facet, Mesh};
 
 /// The slope of the initial values is a difference over this fraction of an element's height...
 const DIFFERENCE_STEP: f64 = 1e-3;
-/// ...whose error, times that height, is below this fraction of the values.
+/// ...whose error, times that height, is below this fraction of the field's signal.
 const DIFFERENCE_ERROR: f64 = 1e-6;
 
 /// The boundary data that the solution meets before a jump.
 #[derive(Clone, Copy)]
 pub enum Before {
-    /// The initial values' own, which are of this size.
-    Initial { size: f64 },
+    /// The initial values' own.
+    Initial,
     /// The problem's, at this time.
     Time(f64),
 }
@@ -36,14 +37,14 @@ pub struct Impulse {
 impl Impulse {
     /// The jump to the data at time `t`. `values` is the change of the prescribed values.
     pub fn new<const D: usize>(
-        problem: &Problem,
-        mesh: &Mesh<D>,
-        space: &Space<D>,
+        view: View<'_, D>,
         field: usize,
         values: Vec<f64>,
         before: Before,
         t: f64,
     ) -> Result<Self, FemError> {
+        let (problem, mesh, space) = (&view.task.problem, &view.present.mesh, &*view.elements.space);
+        let size = view.present.signals.lasting(field);
         let given = &problem.fields[field];
         let is_scalar =
             !problem.equation.features().vectors.iter().any(|&first| (first..first + D).contains(&field));
@@ -55,7 +56,7 @@ impl Impulse {
             let slope = data.at(&[point], t)[0];
             let change = match before {
                 Before::Time(earlier) => slope - data.at(&[point], earlier)[0],
-                Before::Initial { size } => {
+                Before::Initial => {
                     let at = |function: &Function| function.at(&[point], 0.0)[0];
                     let leak = condition.robin().map_or(0.0, |r| at(r) * at(&given.initial));
                     initial_mismatch(&given.initial, size, mesh, facet, point, slope - leak)

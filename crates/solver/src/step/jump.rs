@@ -16,7 +16,7 @@ use undular_fem::{FemError, Operator, Scheme};
 
 /// A gap of fewer instants than this is crossed without integrating.
 const LEAST_STEP: f64 = 4.0;
-/// Any field may jump by this fraction of the data's size, as the tail of a wave does at a
+/// Any field may jump by this fraction of its signal, as the tail of a wave does at a
 /// side that is held at zero.
 const HARMLESS_JUMP: f64 = 1e-3;
 /// The steps of the classical Runge-Kutta method in which a ramp is followed. One is exact unless the coefficients of
@@ -84,11 +84,12 @@ fn leap<const D: usize>(
     }
     present.solution.y = y;
     present.solution.time = time;
+    present.update_signals(elements.layout);
     Ok(has_changed)
 }
 
 /// Changes the unknowns `y` from boundary data that they meet to those at time `t`, and solves the constraints
-/// there. Returns the largest change of a value of a field that evolves.
+/// there. Returns the largest change of a value of a field that evolves, relative to that field's signal.
 pub fn meet_boundary_data<const D: usize>(
     view: View<'_, D>,
     operator: &mut Operator<D>,
@@ -109,10 +110,11 @@ pub fn meet_boundary_data<const D: usize>(
         complete_v(&elements.space, &elements.ordering, operator, t, y).map_err(&failed)?;
     }
     let changes = &elements.layout.u(y) - &old;
+    let mut largest = 0f64;
     for (field, change) in changes.outer_iter().enumerate() {
-        if magnitude(change) > HARMLESS_JUMP * task.survey.size
-            && !may_jump(&task.problem, &present.mesh, task.settings.end, field)
-        {
+        let change = magnitude(change) / present.signals.lasting(field);
+        largest = largest.max(change);
+        if change > HARMLESS_JUMP && !may_jump(&task.problem, &present.mesh, task.settings.end, field) {
             let name = task.problem.name(field);
             let problem = format!(
                 "the data of {name} jump at t = {t}, or differ from the initial values, which the term {name}_tt \
@@ -125,7 +127,7 @@ pub fn meet_boundary_data<const D: usize>(
         let u = &mut y[elements.layout.u_block()];
         constraints(view, &task.problem, t)?.solve(u)?;
     }
-    Ok(magnitude(&changes))
+    Ok(largest)
 }
 
 /// Sets the prescribed values, and gives each field with a `v` of its own the layer that keeps that `v`.
@@ -146,9 +148,11 @@ fn apply_impulses<const D: usize>(
     let mut impulses = Vec::new();
     for field in (0..elements.layout.evolving_fields()).filter(|&field| task.roles[field].rate.is_none()) {
         let values = changes[elements.layout.u_of(field)].to_vec();
-        impulses.push(Impulse::new(&task.problem, &present.mesh, &elements.space, field, values, before, t)?);
+        let impulse = Impulse::new(view, field, values, before, t)?;
+        if impulse.exceeds(view.atol(field)) {
+            impulses.push(impulse);
+        }
     }
-    impulses.retain(|impulse| impulse.exceeds(view.tolerance().atol));
     if !impulses.is_empty() {
         let mut frozen = view.freeze(t)?;
         impulses.into_iter().try_for_each(|impulse| impulse.apply(&mut frozen, y))?;
@@ -186,7 +190,7 @@ fn follow_ramp<const D: usize>(
     let u = &mut y[evolving];
     for _ in 0..RAMP_STEPS {
         let k1 = change_at(u, 0.0, u)?;
-        if magnitude(&k1) <= view.tolerance().atol {
+        if (0..layout.evolving_fields()).all(|field| magnitude(&k1[layout.u_of(field)]) <= view.atol(field)) {
             break;
         }
         let k2 = change_at(u, 0.5, &k1)?;
@@ -203,6 +207,13 @@ pub fn constraints<const D: usize>(
     t: f64,
 ) -> Result<Constraints<D>, SolverError> {
     let View { task, elements, present } = view;
-    Constraints::new(problem, &present.mesh, &elements.space, &elements.ordering, t, task.settings.end)
-        .map_err(SolverError::evaluation(view.time()))
+    Constraints::new(
+        problem,
+        &present.mesh,
+        &elements.space,
+        &elements.ordering,
+        present.signals.sizes(),
+        [t, task.settings.end],
+    )
+    .map_err(SolverError::evaluation(view.time()))
 }

@@ -15,7 +15,7 @@ mod predict;
 mod slowdown;
 
 pub use control::Control;
-pub use polynomial::Polynomial;
+pub use polynomial::{Instant, Polynomial};
 
 use crate::corrections::{Correction, Upcoming};
 use crate::discretisation::Discretisation;
@@ -24,7 +24,7 @@ use crate::sizes::magnitude;
 use crate::task::Task;
 use crate::view::View;
 use crate::{Failure, SolverError, phase};
-use integrate::Span;
+use integrate::{Span, Tolerance};
 use plan::Plan;
 use undular_fem::Inspection;
 use undular_radau::{Accepted, Attempt, StepError};
@@ -124,7 +124,8 @@ fn integrate<const D: usize>(
     plan: &Plan<D>,
 ) -> Result<(Accepted, f64), SolverError> {
     let t = present.time();
-    let tolerance = task.tolerance(discretisation.elements.layout);
+    let view = View { task, elements: &discretisation.elements, present };
+    let tolerance = Tolerance::new(view, growth::growth_to_come(view));
     let velocity = plan.velocity.as_deref();
     if velocity.is_some() {
         discretisation.operator.set_mesh(&present.mesh, velocity);

@@ -6,13 +6,16 @@ use super::movement::vertex_velocity;
 use super::predict::predict;
 use super::{Control, Motion};
 use crate::discretisation::Discretisation;
-use crate::phase;
 use crate::present::Present;
-use crate::sizes::{magnitude, ranges};
 use crate::task::Task;
 use crate::view::View;
+use crate::{Settings, phase};
 use undular_fem::FemError;
 use undular_radau::span_towards;
+
+/// Unless a tolerance or the longest step is set, a run takes at least so many. Its history then has rows enough to draw, and the
+/// errors in time of a short run stay far below those in space.
+const FEWEST_STEPS: f64 = 20.0;
 
 pub struct Plan<const D: usize> {
     /// The time at which the step must end at the latest.
@@ -28,7 +31,8 @@ pub struct Plan<const D: usize> {
 
 /// The longest step that error control and the settings allow.
 pub fn longest_step<const D: usize>(task: &Task<D>, present: &Present<D>) -> f64 {
-    present.next_dt.min(task.settings.max_step.unwrap_or(f64::INFINITY))
+    let Settings { max_step, rtol, end, .. } = task.settings;
+    present.next_dt.min(max_step.unwrap_or(if rtol.is_none() { end / FEWEST_STEPS } else { f64::INFINITY }))
 }
 
 pub fn plan<const D: usize>(
@@ -50,16 +54,17 @@ pub fn plan<const D: usize>(
     frozen.set_mesh(mesh, t, longest.min(stop - t));
     let travels = task.method.predict;
     let follower = travels.then_some(&mut *mover);
-    let prediction =
-        phase!("mesh", predict(mesh, frozen, meter, follower, view.all_fields(), task.still_range()))?;
+    let prediction = phase!(
+        "mesh",
+        predict(mesh, frozen, meter, follower, view.all_fields(), &present.signals.least_moving_ranges())
+    )?;
     if task.method.has_additions {
         longest = longest.min(prediction.longest_step(control.nodal_rate.filter(|_| travels && t > 0.0)));
     }
 
     // Metric. An error below the absolute tolerance is not worth adapting to.
     let curvature = phase!("metric", view.curvature());
-    let noise = view.tolerance().atol / magnitude(&ranges(view.u(), 0.0));
-    let mut metric = phase!("metric", metric(&task.method, mesh, &curvature, noise));
+    let mut metric = phase!("metric", metric(&task.method, mesh, &curvature, view.noise()));
     limit_shrinkage(&mut metric);
 
     // Move.

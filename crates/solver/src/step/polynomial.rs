@@ -9,7 +9,7 @@
 //! where the vectors `Z_k` and their weights are the continuous extension of the method in time. Written so, it meets both ends
 //! exactly, also after a correction of the end. The values are those at the nodes, which move in straight lines.
 
-use super::integrate::{Extension, Solution, Stepper};
+use super::integrate::{Extension, Solution, Weights};
 use super::movement::moved;
 use crate::present::Present;
 use std::ops::Range;
@@ -20,32 +20,39 @@ pub struct Polynomial<'a, const D: usize> {
     end: &'a Present<D>,
     extension: Extension<'a>,
     /// `w_k(1)`
-    weights_at_end: Vec<f64>,
-    velocity: Option<&'a [[f64; D]]>,
+    weights_at_end: Weights,
+    /// Of the vertices, if they moved.
+    pub velocity: Option<&'a [[f64; D]]>,
 }
 
 /// The unknowns at one time.
+#[derive(Clone, Copy)]
 pub struct Instant<'a> {
-    /// Vectors, each with its weight.
-    terms: Vec<(f64, &'a [f64])>,
+    /// `y(0)` and `y(1)`, with their weights.
+    ends: [(f64, &'a [f64]); 2],
+    vectors: &'a [&'a [f64]],
+    weights: Weights,
 }
 
 impl<'a, const D: usize> Polynomial<'a, D> {
     pub fn new(
         start: &'a Solution,
-        stepper: &'a dyn Stepper<D>,
+        extension: Extension<'a>,
         velocity: Option<&'a [[f64; D]]>,
         end: &'a Present<D>,
     ) -> Self {
-        let extension = stepper.extension();
         let weights_at_end = (extension.weights)(1.0, end.time() - start.time);
         Self { start, end, extension, weights_at_end, velocity }
     }
 
     /// That of a step of no length.
     pub fn constant(present: &'a Present<D>) -> Self {
-        let extension = Extension { vectors: Vec::new(), weights: |_, _| Vec::new() };
-        Self { start: &present.solution, end: present, extension, weights_at_end: Vec::new(), velocity: None }
+        Self::new(
+            &present.solution,
+            Extension { vectors: Vec::new(), weights: |_, _| Weights::default() },
+            None,
+            present,
+        )
     }
 
     /// The times of its two ends.
@@ -54,18 +61,15 @@ impl<'a, const D: usize> Polynomial<'a, D> {
     }
 
     /// A time outside the step counts as its nearer end.
-    pub fn at(&self, time: f64) -> Instant<'a> {
+    pub fn at(&self, time: f64) -> Instant<'_> {
         let [start, end] = self.span();
-        if time >= end || start == end {
-            return Instant { terms: vec![(1.0, &self.end.solution.y)] };
+        let s = if time < end && start < end { ((time - start) / (end - start)).max(0.0) } else { 1.0 };
+        let weights = (self.extension.weights)(s, end - start);
+        Instant {
+            ends: [(1.0 - s, &self.start.y), (s, &self.end.solution.y)],
+            vectors: if s < 1.0 { &self.extension.vectors } else { &[] },
+            weights: std::array::from_fn(|k| weights[k] - s * self.weights_at_end[k]),
         }
-        let s = ((time - start) / (end - start)).max(0.0);
-        let mut terms = vec![(1.0 - s, &self.start.y[..]), (s, &self.end.solution.y[..])];
-        let weights = (self.extension.weights)(s, end - start).into_iter().zip(&self.weights_at_end);
-        terms.extend(
-            weights.map(|(weight, at_end)| weight - s * at_end).zip(self.extension.vectors.iter().copied()),
-        );
-        Instant { terms }
     }
 
     pub fn mesh_at(&self, time: f64) -> Mesh<D> {
@@ -78,9 +82,17 @@ impl<'a, const D: usize> Polynomial<'a, D> {
 }
 
 impl Instant<'_> {
+    fn terms(&self) -> impl Iterator<Item = (f64, &[f64])> {
+        self.ends.into_iter().chain(self.weights.into_iter().zip(self.vectors.iter().copied()))
+    }
+
+    pub fn value(&self, unknown: usize) -> f64 {
+        self.terms().map(|(weight, vector)| weight * vector[unknown]).sum()
+    }
+
     pub fn values(&self, unknowns: Range<usize>) -> Vec<f64> {
         let mut values = vec![0.0; unknowns.len()];
-        for (weight, vector) in &self.terms {
+        for (weight, vector) in self.terms() {
             values
                 .iter_mut()
                 .zip(&vector[unknowns.clone()])

@@ -31,20 +31,20 @@ pub struct Prediction<const D: usize> {
 
 /// The prediction for the solution `u`, on the mesh that the frozen system and the meter stand on. The
 /// velocity `w` minimises `∫ (u_t + w·∇u)² + stiffness |∇w|²`. Without a `mover` to solve for it, it is zero.
-/// A field whose range is far below `least_range` hardly moves the mesh.
+/// A field whose range is far below its least hardly moves the mesh.
 pub fn predict<const D: usize>(
     mesh: &Mesh<D>,
     frozen: &mut FrozenSystem<D>,
     meter: &mut Meter<D>,
     mover: Option<&mut Mover<D>>,
     u: &[f64],
-    least_range: f64,
+    least_ranges: &[f64],
 ) -> Result<Prediction<D>, FemError> {
     // u_t comes from the equation. The difference of two steps would also show what the mesh's own motion does
     // to the solution, and a mesh that answered to that could drive itself ever faster.
     let u_t = frozen.time_derivative(u)?;
     let layout = frozen.layout();
-    let sizes = ranges(layout.u(u), least_range);
+    let sizes = ranges(layout.u(u), least_ranges);
 
     // ∫ ∇u ∇uᵀ and −∫ u_t ∇u on each element, summed over the fields, each divided by its range.
     let mut moments: Vec<Transport<D>> = vec![([[0.0; D]; D], [0.0; D]); mesh.element_count()];
@@ -86,9 +86,14 @@ impl<const D: usize> Prediction<D> {
 
 /// The fastest change of a nodal value over a step of length `dt`, with each field scaled to unit range. So a
 /// change of level or of amplitude, which does not concern the mesh, does not count.
-pub fn nodal_rate(before: ArrayView2<'_, f64>, after: ArrayView2<'_, f64>, dt: f64, least_range: f64) -> f64 {
-    let old_sizes = ranges(before, least_range);
-    let new_sizes = ranges(after, least_range);
+pub fn nodal_rate(
+    before: ArrayView2<'_, f64>,
+    after: ArrayView2<'_, f64>,
+    dt: f64,
+    least_ranges: &[f64],
+) -> f64 {
+    let old_sizes = ranges(before, least_ranges);
+    let new_sizes = ranges(after, least_ranges);
     let of_field = |field: usize| {
         let pairs = before.row(field).into_iter().zip(after.row(field));
         let (low, high) = extremes(pairs.map(|(old, new)| new / new_sizes[field] - old / old_sizes[field]));

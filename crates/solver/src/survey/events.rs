@@ -13,6 +13,8 @@ const SMOOTH: f64 = 3.0;
 const SHARE_OF_EXCESS: f64 = 0.25;
 /// ...and be this share of the signal's change over the whole step. Less adds next to nothing to what the step takes in.
 const SHARE_OF_CHANGE: f64 = 0.01;
+/// But at a tight tolerance, one of so many times the signal's threshold always counts.
+const THRESHOLDS: f64 = 1000.0;
 /// The search for a pulse halves intervals this often at most: enough to go down to an instant twice.
 const MOST_HALVINGS: usize = 100;
 /// It ends after this many halvings that only tightened loose bounds. Under bounds that are loose all along, a
@@ -124,7 +126,8 @@ fn pulse(signal: &Signal, from: f64, to: f64) -> Option<f64> {
     };
     let [first, last] = whole.ends.map(|end| end.bounds);
     let change = (last.low - first.low).abs().max((last.high - first.high).abs());
-    let least_height = signal.threshold + if change.is_finite() { SHARE_OF_CHANGE * change } else { 0.0 };
+    let unnoticed = if change.is_finite() { SHARE_OF_CHANGE * change } else { 0.0 };
+    let least_height = signal.threshold + unnoticed.min(THRESHOLDS * signal.threshold);
 
     let mut pieces = vec![whole];
     let mut tightenings = 0;

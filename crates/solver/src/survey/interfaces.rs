@@ -4,6 +4,7 @@
 //! shrink towards it without end, and each quadrature point that crossed it would make the system jump in time.
 //! So the nearest vertices are moved on to the interface, and pinned.
 
+use super::Scale;
 use super::jumps::{self, grid_point};
 use crate::Problem;
 use crate::sizes::magnitude;
@@ -17,9 +18,7 @@ const CELLS: usize = 8192;
 const BATCH: usize = 8;
 /// A coefficient jumps if it changes by this fraction of its largest value on the edge.
 const LEAST_JUMP: f64 = 1e-4;
-/// The terms are looked at with the solution at this fraction of its size, at which none is likely to vanish.
-const TRIAL_VALUE: f64 = 0.37;
-/// They are looked at at these fractions of the end time. A jump that is not in one place at both is no interface.
+/// The terms are looked at at these fractions of the end time. A jump that is not in one place at both is no interface.
 const TRIAL_TIMES: [f64; 2] = [0.37, 0.61];
 /// A jump this near to a vertex, as a fraction of the edge, is at that vertex.
 const AT_VERTEX: f64 = 1e-9;
@@ -48,20 +47,20 @@ struct Crossing {
 struct Medium<'a> {
     problem: &'a Problem,
     times: [f64; 2],
-    value: f64,
-    slope: f64,
+    scales: &'a [Scale],
+    /// That of the domain.
+    length: f64,
 }
 
 impl<const D: usize> Interfaces<D> {
-    /// Finds the interfaces of a problem whose solution has about this `size`.
-    pub fn find(problem: &Problem, mesh: &Mesh<D>, end: f64, size: f64) -> Self {
+    /// Finds the interfaces of a problem whose fields have these scales.
+    pub fn find(problem: &Problem, mesh: &Mesh<D>, end: f64, scales: &[Scale]) -> Self {
         let structure = problem.equation.signature().structure;
         if !(structure.coefficients_vary || structure.reads_position || problem.has_source()) {
             return Self { mesh: mesh.clone(), vertices: Vec::new() };
         }
-        let slope = size / mesh.volume().powf(1.0 / D as f64);
-        let medium =
-            Medium { problem, times: TRIAL_TIMES.map(|share| share * end), value: TRIAL_VALUE * size, slope };
+        let length = mesh.volume().powf(1.0 / D as f64);
+        let medium = Medium { problem, times: TRIAL_TIMES.map(|share| share * end), scales, length };
         let mut x = mesh.vertices().to_vec();
         let mut is_pinned = vec![false; x.len()];
         for round in 1..=ROUNDS {
@@ -170,7 +169,10 @@ impl Medium<'_> {
     fn rows(&self, dim: usize, x: &[f64], t: f64) -> Vec<f64> {
         let len = x.len() / dim;
         let fields = self.problem.fields.len();
-        let state = [vec![self.value; len], vec![self.slope; dim * len]].concat().repeat(fields);
+        let of_field = |scale: &Scale| {
+            [vec![scale.typical(); len], vec![scale.signal / self.length; dim * len]].concat()
+        };
+        let state: Vec<f64> = self.scales.iter().flat_map(of_field).collect();
         let mut rows = vec![0.0; state.len() + 3 * fields * len];
         let (terms, rest) = rows.split_at_mut(state.len());
         let (a, rest) = rest.split_at_mut(fields * len);

@@ -34,6 +34,8 @@ pub struct NarrowFeature<const D: usize> {
     pub field: usize,
     pub point: [f64; D],
     pub time: f64,
+    /// Above or below what is around it.
+    pub height: f64,
     value: f64,
     function: Function,
     /// The L2 norm of what a miss of 1 at the feature's peak leaves out of the solution.
@@ -97,6 +99,7 @@ pub(super) fn among<const D: usize>(
             field,
             point: sample.point,
             time,
+            height,
             value,
             function: function.clone(),
             effect,

@@ -11,6 +11,8 @@ use undular_fem::Bounds;
 pub const LEAST_PEAK: f64 = 0.01;
 /// Cells are halved this often at most. That is enough to go down to round-off along three axes twice.
 const MOST_HALVINGS: usize = 300;
+/// The points are also sampled after these fractions of the end time. Halving meets only the zeros of a wave that runs for whole periods.
+const ODD_TIMES: [f64; 2] = [std::f64::consts::FRAC_1_PI, std::f64::consts::LN_2];
 /// A function without bounds is sampled at about this many points instead.
 const SAMPLES: f64 = 16_384.0;
 /// A width is sought down to 2^−50 of the range, which is round-off.
@@ -35,7 +37,8 @@ pub struct Peaks<const D: usize> {
     /// The largest absolute value that was found, and about how long it lasts.
     pub magnitude: f64,
     pub duration: f64,
-    /// The difference between the greatest and the least value.
+    /// The least and the greatest value, and their difference.
+    pub extremes: [f64; 2],
     pub range: f64,
     /// Samples that went beyond all that was known around them.
     pub surprises: Vec<Sample<D>>,
@@ -135,10 +138,16 @@ impl<const D: usize> Peaks<D> {
     /// Searches a cell. `points` are places within it, and `busiest` is the time at which to look at a function
     /// that has no bounds.
     pub fn search(function: &Function, cell: &Cell<D>, points: &[[f64; D]], busiest: f64) -> Self {
-        let values = function.at(points, busiest);
-        let at_points =
-            points.iter().zip(values).map(|(&point, value)| Sample { point, time: busiest, value });
-        let mut seen: Vec<_> = at_points.filter(|sample| sample.value.is_finite()).collect();
+        let odd_times = ODD_TIMES.iter().map(|share| share * cell.time[1]).filter(|&time| time > 0.0);
+        let mut seen = Vec::new();
+        for time in odd_times.chain([busiest]) {
+            let at_points = points.iter().zip(function.at(points, time)).map(|(&point, value)| Sample {
+                point,
+                time,
+                value,
+            });
+            seen.extend(at_points.filter(|sample| sample.value.is_finite()));
+        }
         let surprises = match cell.bounds(function) {
             Some(bounds) if (bounds.high - bounds.low).is_finite() => {
                 branch_and_bound(function, cell, &mut seen)
@@ -150,7 +159,7 @@ impl<const D: usize> Peaks<D> {
         let largest = seen.iter().max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()));
         let magnitude = largest.map_or(0.0, |sample| sample.value.abs());
         let duration = largest.map_or(0.0, |sample| sample.width(function, cell, D, 0.5 * magnitude));
-        Self { magnitude, duration, range: (high - low).max(0.0), surprises }
+        Self { magnitude, duration, extremes: [low, high], range: (high - low).max(0.0), surprises }
     }
 }
 

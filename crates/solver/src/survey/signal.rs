@@ -1,5 +1,6 @@
 //! What drives the solution, reduced to functions of time that can be bounded over any interval.
 
+use super::Scale;
 use super::jumps::{self, grid_point};
 use super::peaks::Cell;
 use crate::sizes::{extremes, magnitude};
@@ -87,7 +88,7 @@ impl Signal {
         problem: &Problem,
         mesh: &Mesh<D>,
         end: f64,
-        size: f64,
+        scales: &[Scale],
         rtol: f64,
     ) -> Option<Self> {
         let structure = problem.equation.signature().structure;
@@ -95,9 +96,12 @@ impl Signal {
             return None;
         }
         let x = spread_sample(mesh.vertices(), POINTS);
-        // Values from 0 to the solution's size, with no slope.
-        let of_field = (0..(D + 1) * POINTS).map(|i| if i < POINTS { size * scattered(i) } else { 0.0 });
-        let state = of_field.collect::<Vec<f64>>().repeat(problem.fields.len());
+        // Values throughout each field's signal, with no slope.
+        let of_field = |scale: &Scale| {
+            let values = (0..POINTS).map(|i| scale.base() + scale.signal * scattered(i));
+            values.chain([0.0; POINTS].repeat(D)).collect::<Vec<_>>()
+        };
+        let state: Vec<f64> = scales.iter().flat_map(of_field).collect();
         let equation = problem.equation.clone();
         let sum = move |t: f64| {
             let mut terms = vec![0.0; state.len()];
@@ -153,7 +157,7 @@ impl Signal {
 }
 
 /// `count` of the points, from all parts of their list, as `[axis][point]`.
-fn spread_sample<const D: usize>(points: &[[f64; D]], count: usize) -> Vec<f64> {
+pub(super) fn spread_sample<const D: usize>(points: &[[f64; D]], count: usize) -> Vec<f64> {
     let chosen = |i: usize| &points[(2 * i + 1) * points.len() / (2 * count)];
     (0..D).flat_map(|axis| (0..count).map(move |i| chosen(i)[axis])).collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::*;
 use std::f64::consts::PI;
-use undular_solver::{Refinement, SolverError};
+use undular_solver::SolverError;
 
 #[test]
 fn units_do_not_matter() {
@@ -39,6 +39,7 @@ fn a_pulse_between_the_first_nodes_is_found() {
 #[test]
 fn a_travelling_mesh_takes_fewer_steps_for_the_same_error() {
     let mut settings = Settings::new(30.0);
+    settings.max_step = Some(30.0);
     let travelling = solve(&soliton(200), &settings);
     settings.predict = false;
     let lagging = solve(&soliton(200), &settings);
@@ -64,11 +65,12 @@ fn a_stored_state_goes_on_bit_for_bit() {
 }
 
 #[test]
+#[expect(deprecated, reason = "it is released, and has to keep working")]
 fn the_estimate_bounds_the_true_error_without_much_waste() {
     let norm = (16.0f64 / 3.0).sqrt();
     for (accuracy, method) in [(1e-2, METHODS[0]), (1e-4, METHODS[3]), (1e-5, METHODS[2]), (1e-7, METHODS[0])]
     {
-        let mut refinement = Refinement::of_size(accuracy, 1, 100, method.0, None);
+        let mut refinement = undular_solver::Refinement::of_size(accuracy, 1, 100, method.0, None);
         for runs in 1.. {
             let level = refinement.level();
             let mut settings = settings(10.0, level.degree, method);

@@ -46,7 +46,7 @@ pub fn reduce(
         balances.push(laplacians::with_laplacians(balance).in_divergence_form());
     }
     let roles = roles::assign(&balances, fields).map_err(|(equation, problem)| refusal(equation, problem))?;
-    Ok(System::new(&roles, fields, context.dim))
+    Ok(System::new(&roles, fields, context))
 }
 
 fn check_fields(fields: &[String], equations: usize, dim: usize) -> Result<(), PluginError> {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use undular_pde::{Derivative, Invariant};
+use undular_pde::{Context, Derivative, Invariant};
 
 use super::balance::Balance;
 use super::invariants::{self, Integral};
@@ -14,10 +14,10 @@ use super::roles::{Inertia, Role};
 use crate::algebra::{Expression, Variable};
 use crate::coefficients::Varying;
 
-/// The `μ` of a field of second order in time that has no mixed term to give it one. A wave's energy holds the
-/// field's slope, so a moving mesh that carried the values alone would let short waves grow. Anything from 0.03 up
-/// did equally well on elements of size 0.2.
-const WAVE_SMOOTHING: f64 = 1.0;
+/// `√μ`, in elements, of a field of second order in time that has no mixed term to give it one. A wave's energy holds the
+/// field's slope, so a moving mesh that carried the values alone would let short waves grow. Anything from one element up
+/// did equally well.
+const WAVE_SMOOTHING: f64 = 5.0;
 
 pub struct System {
     pub dim: usize,
@@ -112,7 +112,8 @@ pub fn field_of(mut derivative: Derivative) -> (Derivative, Option<usize>) {
 }
 
 impl System {
-    pub fn new(roles: &[Role], stems: &[String], dim: usize) -> Self {
+    pub fn new(roles: &[Role], stems: &[String], context: &Context) -> Self {
+        let dim = context.dim;
         let mut fields = Vec::new();
         for role in roles {
             let at_order = |time: usize| {
@@ -125,7 +126,7 @@ impl System {
             let inertia =
                 role.plain.clone().unwrap_or_else(|| Inertia { a: 1.0.into(), mu: role.smoothing().into() });
             let inertia_of = |time: usize| match time + 2 == role.rate.time && inertia.mu.is_zero() {
-                true => Inertia { a: 1.0.into(), mu: WAVE_SMOOTHING.into() },
+                true => Inertia { a: 1.0.into(), mu: (WAVE_SMOOTHING * context.element_size).powi(2).into() },
                 false => inertia.clone(),
             };
             fields.extend(

@@ -190,11 +190,9 @@ impl<const D: usize> Stepper<D> for Explicit {
             pair.error[unknown] = to.y[unknown] - value;
             to.y[unknown] = value;
         })?;
-        // The error is that of the unknowns that were integrated. `v` has the same shape as `u`.
-        let layout = operator.layout();
-        let integrated =
-            if system.scheme == Scheme::TwoField { layout.auxiliary_block() } else { layout.u_block() };
-        let error = tolerance.norm(&pair.error[integrated.clone()], &to.y[integrated]);
+        // The error is that of the unknowns that were integrated.
+        let norm = if system.scheme == Scheme::TwoField { Tolerance::norm_of_v } else { Tolerance::norm };
+        let error = norm(tolerance, &pair.error, &to.y);
         Ok(Attempt::Solved { error, headroom: f64::INFINITY })
     }
 
@@ -218,8 +216,9 @@ impl<const D: usize> Stepper<D> for Explicit {
             return self.pair.extension();
         }
         // The cubics that vanish at both ends, and at one of the thirds.
-        let weights =
-            |s: f64, _| vec![4.5 * s * (1.0 - s) * (2.0 - 3.0 * s), 4.5 * s * (1.0 - s) * (3.0 * s - 1.0)];
+        let weights = |s: f64, _| {
+            Extension::padded(&[4.5 * s * (1.0 - s) * (2.0 - 3.0 * s), 4.5 * s * (1.0 - s) * (3.0 * s - 1.0)])
+        };
         Extension { vectors: self.bulges.iter().map(Vec::as_slice).collect(), weights }
     }
 }

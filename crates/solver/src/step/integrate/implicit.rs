@@ -1,6 +1,7 @@
 //! The semi-discrete system as a DAE for Radau IIA.
 
 use super::{Extension, Solution, Span, Stepper, Tolerance};
+use crate::discretisation::balance::Balance;
 use crate::discretisation::constraints::analyse;
 use crate::phase;
 use undular_fem::{FemError, Operator};
@@ -27,6 +28,7 @@ struct Newton {
     by_value: Vec<f64>,
     real: Factors<f64>,
     complex: Factors<Complex64>,
+    balance: Balance,
 }
 
 /// `R(t, y, y') = 0` as the Radau crate sees it.
@@ -46,6 +48,7 @@ impl Implicit {
             by_value: vec![0.0; pattern.entries()],
             real: symbolic.rough_factors(),
             complex: symbolic.rough_factors(),
+            balance: Balance::of_all(operator, &pattern, task.scheme),
         };
         let watched =
             task.roles.shown().iter().copied().filter(|&field| !task.roles[field].evolves).collect();
@@ -69,7 +72,7 @@ impl<const D: usize> Stepper<D> for Implicit {
     }
 
     fn extension(&self) -> Extension<'_> {
-        Extension { vectors: self.radau.increments(), weights: |s, _| dense_weights(s).to_vec() }
+        Extension { vectors: self.radau.increments(), weights: |s, _| Extension::padded(&dense_weights(s)) }
     }
 }
 
@@ -91,17 +94,21 @@ impl<const D: usize> System for Dae<'_, D> {
     }
 
     fn factor(&mut self, t: f64, y: &[f64], shifts: (f64, Complex64)) -> Result<bool, FemError> {
-        let Newton { by_rate, by_value, real, complex } = self.newton;
+        let Newton { by_rate, by_value, real, complex, balance } = self.newton;
         let (real_shift, complex_shift) = shifts;
         phase!("jacobian", self.operator.jacobians(t, y, by_rate, by_value))?;
+        phase!(
+            "factor",
+            balance.apply(&self.tolerance.signals, &mut [(real_shift, by_rate), (1.0, by_value)])
+        );
         let complex = || complex.factor(&[(complex_shift, by_rate), (Complex64::ONE, by_value)]).is_ok();
         let real = || real.factor(&[(real_shift, by_rate), (1.0, by_value)]).is_ok();
         Ok(phase!("factor", side_by_side(y.len(), complex, real)) == (true, true))
     }
 
     fn solve(&mut self, x: &mut [f64], z: &mut [Complex64]) {
-        let Newton { real, complex, .. } = self.newton;
-        phase!("solve", side_by_side(x.len(), || complex.solve(z), || real.solve(x)));
+        let Newton { real, complex, balance, .. } = self.newton;
+        phase!("solve", side_by_side(x.len(), || balance.solve(complex, z), || balance.solve(real, x)));
     }
 
     fn norm(&self, error: &[f64], y: &[f64]) -> f64 {

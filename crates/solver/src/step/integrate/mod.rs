@@ -51,7 +51,17 @@ pub struct Span<'a> {
 /// The continuous extension of a step: at the fraction `s` of a length `dt`, `y` has changed by `Σ weights(s, dt) · vectors`.
 pub struct Extension<'a> {
     pub vectors: Vec<&'a [f64]>,
-    pub weights: fn(f64, f64) -> Vec<f64>,
+    pub weights: fn(f64, f64) -> Weights,
+}
+
+/// As many as any method has vectors.
+pub type Weights = [f64; 7];
+
+impl Extension<'_> {
+    /// The weights of fewer vectors than that.
+    pub fn padded(weights: &[f64]) -> Weights {
+        std::array::from_fn(|k| weights.get(k).copied().unwrap_or(0.0))
+    }
 }
 
 /// A method in time. All that it carries from step to step is in the [`Solution`], so that a run can go on

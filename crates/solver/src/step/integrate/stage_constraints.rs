@@ -6,6 +6,7 @@
 
 use super::anderson::Anderson;
 use super::{Solution, System, Tolerance};
+use crate::discretisation::balance::Balance;
 use crate::discretisation::constraints::analyse;
 use crate::{phase, start};
 use undular_fem::{FemError, Operator, Scheme};
@@ -23,6 +24,9 @@ const DISTINCT_STAGES: f64 = 0.05;
 pub struct StageConstraints {
     jacobian: Vec<f64>,
     factors: Factors<f64>,
+    balance: Balance,
+    /// Those of the fields, as the data give them.
+    signals: Vec<f64>,
     /// On a fixed mesh, the unknowns at which the factors are made, and whether they are those now.
     anchor: Option<Vec<f64>>,
     is_anchored: bool,
@@ -55,6 +59,8 @@ impl StageConstraints {
         Self {
             jacobian: vec![0.0; pattern.entries()],
             factors: analyse(&task.problem, &pattern, &elements.ordering).rough_factors(),
+            balance: Balance::of_constraints(operator, &pattern),
+            signals: task.survey.scales.iter().map(|scale| scale.signal).collect(),
             anchor,
             is_anchored: false,
             anderson: Anderson::new(count),
@@ -97,6 +103,7 @@ impl StageConstraints {
     ) -> Result<bool, FemError> {
         self.is_anchored = false;
         phase!("jacobian", operator.constraint_jacobian(t, y, &mut self.jacobian))?;
+        self.balance.apply(&self.signals, &mut [(1.0, &mut self.jacobian)]);
         Ok(phase!("factor", self.factors.factor(&[(1.0, &self.jacobian)])).is_ok())
     }
 
@@ -163,7 +170,7 @@ impl StageConstraints {
             }
             self.rows[block.clone()].copy_from_slice(&self.loads[iteration][block.clone()]);
             operator.constrain(t, y, &mut self.rows)?;
-            phase!("solve", self.factors.solve(&mut self.rows[block.clone()]));
+            phase!("solve", self.balance.solve(&mut self.factors, &mut self.rows[block.clone()]));
             self.iterate[..count].copy_from_slice(&self.rows[block.clone()]);
             self.iterate[count..2 * count].copy_from_slice(&y[block.clone()]);
             self.iterate[2 * count..].fill(0.0);

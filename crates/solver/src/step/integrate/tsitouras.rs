@@ -1,6 +1,6 @@
 //! Tsitouras's explicit Runge-Kutta pair of orders 5 and 4 (doi:10.1016/j.camwa.2011.06.002).
 
-use super::Extension;
+use super::{Extension, Weights};
 use multiversion::multiversion;
 
 /// The times of stages 2 to 7, as fractions of the step.
@@ -33,7 +33,7 @@ const ERROR: [f64; 7] = [
 ];
 
 /// The weights of the rates in the continuous extension, which is of order 4, at the fraction `s` of a step of length `h`.
-fn dense_weights(s: f64, h: f64) -> Vec<f64> {
+fn dense_weights(s: f64, h: f64) -> Weights {
     let square = s * s;
     let weights = [
         -1.0530884977290216
@@ -47,7 +47,7 @@ fn dense_weights(s: f64, h: f64) -> Vec<f64> {
         -34.87065786149661 * square * (s - 1.2) * (s - 2.0 / 3.0),
         2.5 * square * (s - 1.0) * (s - 0.6),
     ];
-    weights.map(|weight| h * weight).to_vec()
+    weights.map(|weight| h * weight)
 }
 
 pub struct Tsitouras {

@@ -1,6 +1,6 @@
 //! The public face of a run, whatever its dimension.
 
-use crate::monitors::{Envelope, StepErrors};
+use crate::monitors::Envelope;
 use crate::readout::{self, compare};
 use crate::run::Run;
 use crate::{Domain, Frame, Probes, Problem, Report, Settings, Snapshot, SolverError, State, Step};
@@ -8,12 +8,12 @@ use std::fmt;
 use std::ops::DerefMut;
 
 /// A problem on its way from `t = 0` to the end time.
-pub struct Solver(Opaque);
+pub struct Solver(pub(crate) Opaque);
 
 /// Behind a trait object, the code that drops a run is compiled here, and not in every crate that holds a solver.
 type Opaque = Box<dyn DerefMut<Target = AnyRun> + Send + Sync>;
 
-enum AnyRun {
+pub(crate) enum AnyRun {
     Line(Box<Run<1>>),
     Plane(Box<Run<2>>),
     Space(Box<Run<3>>),
@@ -28,6 +28,20 @@ macro_rules! with_run {
         }
     };
 }
+
+/// Does something with the runs of two solvers, if they have the same dimension.
+macro_rules! with_pair {
+    ($first:expr, $second:expr, ($a:ident, $b:ident) => $body:expr) => {{
+        use $crate::solver::AnyRun::{Line, Plane, Space};
+        match (&**$first.0, &**$second.0) {
+            (Line($a), Line($b)) => $body,
+            (Plane($a), Plane($b)) => $body,
+            (Space($a), Space($b)) => $body,
+            _ => {}
+        }
+    }};
+}
+pub(crate) use with_pair;
 
 impl fmt::Debug for Solver {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -141,10 +155,9 @@ impl Solver {
         with_run!(&**self.0, run => readout::probe(run.view(), point, &mut (run.view().present.mesh.element_count() / 2)))
     }
 
-    /// The relative and the absolute tolerance in force.
+    /// The relative tolerance, and the absolute one in force for the first field.
     pub fn tolerances(&self) -> [f64; 2] {
-        let tolerance = with_run!(&**self.0, run => run.view().tolerance());
-        [tolerance.rtol, tolerance.atol]
+        with_run!(&**self.0, run => [run.view().task.method.rtol, run.view().atol(0)])
     }
 
     /// Per field, the L2 and the maximum norm of the difference from another solution, measured on this
@@ -155,7 +168,7 @@ impl Solver {
     }
 
     /// The L2 norm of the difference from another solution, relative to this one, of the field in which it is
-    /// largest. A field that is zero but for its error is measured against the largest field.
+    /// largest. A field that is nearly zero is measured against what the others could induce in it.
     pub fn relative_distance(&self, other: &Self) -> f64 {
         let functions = with_run!(&**other.0, run => compare::as_functions(run.view()));
         with_run!(&**self.0, run => compare::relative_distance(run.view(), &functions))
@@ -168,43 +181,10 @@ impl Solver {
         with_run!(&**self.0, run => compare::hidden_error(run, other.steps()))
     }
 
-    /// The relative L2 error with which the mesh shows the initial values, before the first step.
-    pub(crate) fn initial_error(&self) -> f64 {
-        with_run!(&**self.0, run => compare::initial_error(run))
-    }
-
-    /// The tolerance at which error control would have chosen the steps that were taken. It is below the one that was
-    /// set if other limits made them shorter.
-    pub(crate) fn effective_tolerance(&self) -> f64 {
-        with_run!(&**self.0, run => run.monitor::<StepErrors>().map_or(0.0, |errors| errors.effective_tolerance(run.view())))
-    }
-
-    /// What the steps' relative errors may add up to.
-    pub(crate) fn error_in_time(&self) -> f64 {
-        with_run!(&**self.0, run => compare::error_in_time(run))
-    }
-
-    pub(crate) fn has_moving_mesh(&self) -> bool {
-        with_run!(&**self.0, run => run.view().task.has_moving_mesh())
-    }
-
-    /// Whether the equation has diffusion.
-    pub(crate) fn diffuses(&self) -> bool {
-        with_run!(&**self.0, run => run.view().task.problem.diffuses())
-    }
-
     /// The figures of the run so far. This searches for extrema, so it is not for every step.
     pub fn report(&self) -> Report {
         with_run!(&**self.0, run => run.report())
     }
 }
 
-/// Has a solver go on from where it stands on another mesh of its domain, with the same labels. The solution is interpolated.
-pub fn remesh(solver: &mut Solver, domain: &Domain) -> Result<(), SolverError> {
-    match (&mut **solver.0, domain) {
-        (AnyRun::Line(run), Domain::Line(mesh)) => run.remesh(mesh),
-        (AnyRun::Plane(run), Domain::Plane(mesh)) => run.remesh(mesh),
-        (AnyRun::Space(run), Domain::Space(mesh)) => run.remesh(mesh),
-        _ => Err(SolverError::input("domain", "the new mesh has another dimension")),
-    }
-}
+pub mod internal;
