@@ -137,6 +137,10 @@ pub fn workers<S>(batches: usize, cost: usize, scratch: impl Fn() -> S) -> Vec<S
     (0..tasks).map(|_| scratch()).collect()
 }
 
+/// The work on one batch, with a worker's scratch space and the batch's share of the output.
+type BatchKernel<'a, const D: usize, S, T, E> =
+    dyn Fn(&Batch<D>, &mut S, &mut [T]) -> Result<(), E> + Sync + 'a;
+
 /// Runs a kernel on every batch, each with `stride` entries of `out` (the last may have fewer). As no
 /// batch sees another, the result does not depend on the number of workers.
 pub fn for_each_batch<const D: usize, S: Send, T: Send, E: Send>(
@@ -144,7 +148,7 @@ pub fn for_each_batch<const D: usize, S: Send, T: Send, E: Send>(
     workers: &mut [S],
     out: &mut [T],
     stride: usize,
-    kernel: &(dyn Fn(&Batch<D>, &mut S, &mut [T]) -> Result<(), E> + Sync),
+    kernel: &BatchKernel<'_, D, S, T, E>,
 ) -> Result<(), E> {
     let is_small = batches.len() < FEWEST_WAKING_BATCHES && rayon::current_thread_index().is_none();
     let per_task = batches.len().div_ceil(if is_small { 1 } else { workers.len() }).max(1);
