@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Formula;
-use crate::lexer::{Kind, is_name, tokens};
+use crate::reading::{self, Vocabulary, is_name};
 
 /// Names that formulas can use for numbers.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -49,13 +49,13 @@ impl Constants {
         for name in definitions.keys() {
             if !is_name(name) {
                 return refuse(name, "a name has only letters, digits and '_', and starts with no digit");
-            } else if ["pi", "π"].iter().chain(reserved).any(|taken| taken == name) {
+            } else if ["pi", "π", "\\pi"].iter().chain(reserved).any(|taken| taken == name) {
                 return refuse(name, "formulas already use this name; choose another");
             }
         }
         // All names are known from the start, for the sake of suggestions.
         let mut constants = Self(definitions.keys().map(|name| (name.clone(), f64::NAN)).collect());
-        for name in evaluation_order(&definitions)? {
+        for name in evaluation_order(&definitions, &constants.clone())? {
             let value = match &definitions[name] {
                 Definition::Number(value) => *value,
                 Definition::Formula(text) => {
@@ -80,6 +80,10 @@ impl Constants {
         self.0.get(name).copied()
     }
 
+    pub(crate) fn entry(&self, name: &str) -> Option<(&str, f64)> {
+        self.0.get_key_value(name).map(|(name, &value)| (name.as_str(), value))
+    }
+
     /// Names and values, sorted by name.
     pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
         self.0.iter().map(|(name, &value)| (name.as_str(), value))
@@ -87,18 +91,17 @@ impl Constants {
 }
 
 /// The constants that a definition mentions. A syntax error is left for the parser to report.
-fn mentions<'a>(definition: &'a Definition, definitions: &BTreeMap<String, Definition>) -> Vec<&'a str> {
+fn mentions<'a>(definition: &'a Definition, names: &'a Constants) -> Vec<&'a str> {
     let Definition::Formula(text) = definition else { return Vec::new() };
-    let tokens = tokens(text).unwrap_or_default();
-    let names = tokens.windows(2).filter_map(|pair| match pair[0].kind {
-        Kind::Name(name) if pair[1].kind != Kind::Symbol("(") => Some(name),
-        _ => None,
-    });
-    names.filter(|name| definitions.contains_key(*name)).collect()
+    let mentioned = reading::mentions(text, Vocabulary::plain(&[], names)).unwrap_or_default();
+    mentioned.into_iter().filter(|name| names.get(name).is_some()).collect()
 }
 
 /// Each name after those that it mentions. The search keeps its own stack, as chains can be long.
-fn evaluation_order(definitions: &BTreeMap<String, Definition>) -> Result<Vec<&str>, ConstantError> {
+fn evaluation_order<'a>(
+    definitions: &'a BTreeMap<String, Definition>,
+    names: &'a Constants,
+) -> Result<Vec<&'a str>, ConstantError> {
     let (mut order, mut finished) = (Vec::new(), BTreeMap::new());
     let mut path = vec![("", definitions.keys().rev().map(String::as_str).collect::<Vec<_>>())];
     while let Some((name, pending)) = path.last_mut() {
@@ -117,7 +120,7 @@ fn evaluation_order(definitions: &BTreeMap<String, Definition>) -> Result<Vec<&s
             }
             None => {
                 finished.insert(next, false);
-                path.push((next, mentions(&definitions[next], definitions)));
+                path.push((next, mentions(&definitions[next], names)));
             }
         }
     }

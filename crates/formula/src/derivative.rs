@@ -102,7 +102,61 @@ impl Graph {
                 let factor = if operation == Unary::Erf { FRAC_2_SQRT_PI } else { -FRAC_2_SQRT_PI };
                 self.with_number(Multiply, bell, factor)
             }
+            Unary::Gamma => {
+                let digamma = self.unary_slope(Unary::LnGamma, a, value)?;
+                self.binary(Multiply, value, digamma)
+            }
+            Unary::LnGamma => {
+                let order = self.constant(0.0);
+                self.binary(Binary::Polygamma, order, a)
+            }
+            Unary::AiryAi => self.unary(Unary::AiryAiSlope, a),
+            Unary::AiryBi => self.unary(Unary::AiryBiSlope, a),
+            // Airy's equation is y'' = x y.
+            Unary::AiryAiSlope | Unary::AiryBiSlope => {
+                let function = if operation == Unary::AiryAiSlope { Unary::AiryAi } else { Unary::AiryBi };
+                let y = self.unary(function, a);
+                self.binary(Multiply, a, y)
+            }
+            // K' = (E / (1 − m) − K) / 2m and E' = (E − K) / 2m
+            Unary::EllipticK | Unary::EllipticE => {
+                let (k, mut e) = (self.unary(Unary::EllipticK, a), self.unary(Unary::EllipticE, a));
+                if operation == Unary::EllipticK {
+                    let one = self.constant(1.0);
+                    let complement = self.binary(Subtract, one, a);
+                    e = self.binary(Divide, e, complement);
+                }
+                let (gap, factor) = (self.binary(Subtract, e, k), self.over(0.5, a));
+                self.binary(Multiply, gap, factor)
+            }
         })
+    }
+
+    /// The slope in `x` of a Bessel function, from those of the orders on either side.
+    fn bessel_slope(&mut self, operation: Binary, order: Id, x: Id) -> Id {
+        let [below, above] = [-1.0, 1.0].map(|step| {
+            let order = self.with_number(Add, order, step);
+            self.binary(operation, order, x)
+        });
+        let (joint, factor) = match operation {
+            Binary::BesselI => (Add, 0.5),
+            Binary::BesselK => (Add, -0.5),
+            _ => (Subtract, 0.5),
+        };
+        let both = self.binary(joint, below, above);
+        self.with_number(Multiply, both, factor)
+    }
+
+    /// `sn' = cn dn`, `cn' = −sn dn` and `dn' = −m sn cn`.
+    fn jacobi_slope(&mut self, operation: Binary, u: Id, m: Id) -> Id {
+        let [sn, cn, dn] = [Binary::Sn, Binary::Cn, Binary::Dn].map(|function| self.binary(function, u, m));
+        let minus_sn = self.unary(Unary::Negate, sn);
+        let [first, second] = match operation {
+            Binary::Sn => [cn, dn],
+            Binary::Cn => [minus_sn, dn],
+            _ => [minus_sn, self.binary(Multiply, m, cn)],
+        };
+        self.binary(Multiply, first, second)
     }
 
     /// The slope of `value = a ∘ b`, from the slopes of `a` and `b`.
@@ -134,6 +188,17 @@ impl Graph {
                 let lowered = self.with_number(Subtract, b, 1.0);
                 let (power, logarithm) = (self.binary(Power, a, lowered), self.unary(Unary::Ln, a));
                 [self.binary(Chain, power, b), self.binary(Chain, logarithm, value)]
+            }
+            // The slope by an order, or by the parameter m, is not known.
+            Binary::BesselJ | Binary::BesselY | Binary::BesselI | Binary::BesselK => {
+                [self.constant(f64::NAN), self.bessel_slope(operation, a, b)]
+            }
+            Binary::Polygamma => {
+                let next = self.with_number(Add, a, 1.0);
+                [self.constant(f64::NAN), self.binary(operation, next, b)]
+            }
+            Binary::Sn | Binary::Cn | Binary::Dn => {
+                [self.jacobi_slope(operation, a, b), self.constant(f64::NAN)]
             }
             Binary::Hypot => [a, b].map(|side| self.binary(Divide, side, value)),
             Binary::Atan2 => {

@@ -50,6 +50,22 @@ pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
     ("hypot", Pair(Binary::Hypot)),
     ("erf", Of(Unary::Erf)),
     ("erfc", Of(Unary::Erfc)),
+    ("tgamma", Of(Unary::Gamma)),
+    ("lgamma", Of(Unary::LnGamma)),
+    ("polygamma", Pair(Binary::Polygamma)),
+    ("besselj", Pair(Binary::BesselJ)),
+    ("bessely", Pair(Binary::BesselY)),
+    ("besseli", Pair(Binary::BesselI)),
+    ("besselk", Pair(Binary::BesselK)),
+    ("airyai", Of(Unary::AiryAi)),
+    ("airybi", Of(Unary::AiryBi)),
+    ("airyaiprime", Of(Unary::AiryAiSlope)),
+    ("airybiprime", Of(Unary::AiryBiSlope)),
+    ("ellipk", Of(Unary::EllipticK)),
+    ("ellipe", Of(Unary::EllipticE)),
+    ("sn", Pair(Binary::Sn)),
+    ("cn", Pair(Binary::Cn)),
+    ("dn", Pair(Binary::Dn)),
     ("abs", Of(Unary::Abs)),
     ("sign", Of(Unary::Sign)),
     ("floor", Of(Unary::Floor)),
@@ -61,14 +77,58 @@ pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
     ("if", Function::If),
 ];
 
+/// Other names that papers and other programs have for them.
+const SYNONYMS: [(&str, &str); 22] = [
+    ("gamma", "tgamma"),
+    ("Gamma", "tgamma"),
+    ("Ai", "airyai"),
+    ("Bi", "airybi"),
+    ("airy", "airyai"),
+    ("arcsin", "asin"),
+    ("arccos", "acos"),
+    ("arctan", "atan"),
+    ("arcsinh", "asinh"),
+    ("arccosh", "acosh"),
+    ("arctanh", "atanh"),
+    ("arsinh", "asinh"),
+    ("arcosh", "acosh"),
+    ("artanh", "atanh"),
+    ("cosec", "csc"),
+    ("cosech", "csch"),
+    ("sgn", "sign"),
+    ("log_2", "log2"),
+    ("log_10", "log10"),
+    ("gammaln", "lgamma"),
+    ("elliptick", "ellipk"),
+    ("elliptice", "ellipe"),
+];
+
 impl Function {
-    pub fn named(name: &str) -> Option<Self> {
-        FUNCTIONS.iter().find(|(known, _)| *known == name).map(|&(_, function)| function)
+    /// The function that has this name or synonym, with its name in [`FUNCTIONS`].
+    pub fn named(name: &str) -> Option<(&'static str, Self)> {
+        let name = SYNONYMS.iter().find(|(synonym, _)| *synonym == name).map_or(name, |(_, own)| own);
+        FUNCTIONS.iter().find(|(known, _)| *known == name).copied()
     }
 
-    /// Adds the call to `graph`, or says how many arguments it takes.
-    pub fn call(self, graph: &mut Graph, arguments: &[Id]) -> Result<Id, &'static str> {
-        Ok(match (self, arguments) {
+    /// Whether its second argument is the parameter `m` of an elliptic function.
+    pub fn is_jacobian(self) -> bool {
+        matches!(self, Pair(Binary::Sn | Binary::Cn | Binary::Dn))
+    }
+
+    /// Says how many arguments it takes, unless it takes this many.
+    pub fn takes(self, count: usize) -> Result<(), &'static str> {
+        let (fits, wanted) = match self {
+            Of(_) | ReciprocalOf(_) | Self::Ceil => (count == 1, "one argument"),
+            Pair(_) | Self::Mod => (count == 2, "two arguments"),
+            Fold(_) => (count >= 2, "two or more arguments"),
+            Self::If => (count == 3, "three arguments: condition, then, otherwise"),
+        };
+        if fits { Ok(()) } else { Err(wanted) }
+    }
+
+    /// Adds the call to `graph`. It is NaN with arguments that the function does not [take](Self::takes).
+    pub fn call(self, graph: &mut Graph, arguments: &[Id]) -> Id {
+        match (self, arguments) {
             (Of(operation), &[a]) => graph.unary(operation, a),
             (ReciprocalOf(operation), &[a]) => {
                 let value = graph.unary(operation, a);
@@ -88,10 +148,7 @@ impl Function {
                 rest.iter().fold(*first, |a, &b| graph.binary(operation, a, b))
             }
             (Self::If, &[condition, then, otherwise]) => graph.select(condition, then, otherwise),
-            (Of(_) | ReciprocalOf(_) | Self::Ceil, _) => return Err("one argument"),
-            (Pair(_) | Self::Mod, _) => return Err("two arguments"),
-            (Fold(_), _) => return Err("two or more arguments"),
-            (Self::If, _) => return Err("three arguments: condition, then, otherwise"),
-        })
+            _ => graph.constant(f64::NAN),
+        }
     }
 }

@@ -51,9 +51,15 @@ impl Node {
 pub(crate) struct Graph {
     nodes: Vec<Node>,
     known: HashMap<Node, Id>,
+    keeps_powers: bool,
 }
 
 impl Graph {
+    /// One that does not turn whole powers into products.
+    pub fn keeping_powers() -> Self {
+        Self { keeps_powers: true, ..Self::default() }
+    }
+
     pub fn insert(&mut self, node: Node) -> Id {
         *self.known.entry(node).or_insert_with(|| {
             self.nodes.push(node);
@@ -82,7 +88,9 @@ impl Graph {
             (Binary::Multiply, Some(1.0), _) => b,
             (Binary::Multiply | Binary::Divide | Binary::Chain, _, Some(1.0)) => a,
             (Binary::Power, _, Some(0.5)) => self.unary(Unary::Sqrt, a),
-            (Binary::Power, _, Some(n)) if n.fract() == 0.0 && n.abs() <= MAX_PRODUCT_POWER => {
+            (Binary::Power, _, Some(n))
+                if !self.keeps_powers && n.fract() == 0.0 && n.abs() <= MAX_PRODUCT_POWER =>
+            {
                 let product = self.product_power(a, n.abs() as u32);
                 if n < 0.0 { self.reciprocal(product) } else { product }
             }

@@ -17,10 +17,10 @@ mod error;
 mod exponential;
 mod functions;
 mod graph;
-mod lexer;
 mod operation;
-mod parser;
 mod program;
+mod reading;
+mod special;
 mod syntax;
 
 pub use bounds::Bounds;
@@ -29,8 +29,18 @@ pub use error::{FormulaError, nearest};
 pub use program::Input;
 pub use syntax::Part;
 
+/// What undular's other crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::reading::{LETTERS, Orders, Quantity, Reading, Steps, Vocabulary, mentions, spelling};
+}
+
 use graph::Node;
 use program::Program;
+use reading::{Reading, Vocabulary};
+
+/// A program keeps one bit for each variable.
+const MOST_VARIABLES: usize = u64::BITS as usize;
 
 /// The most characters in a formula.
 pub const MAX_LENGTH: usize = 100_000;
@@ -45,13 +55,10 @@ pub struct Formula {
 }
 
 impl Formula {
-    /// Reads `text`. Other methods refer to a variable by its index in `variables`, of which there
+    /// Reads `text`, which may be plain, LaTeX or Unicode. Other methods refer to a variable by its index in `variables`, of which there
     /// may be 64. A variable hides a constant of the same name.
     pub fn parse(text: &str, variables: &[&str], constants: &Constants) -> Result<Self, FormulaError> {
-        if variables.len() > u64::BITS as usize {
-            return Err(FormulaError::new(0, "a formula can have at most 64 variables"));
-        }
-        Ok(Self { program: Program::new(parser::parse(text, variables, constants)?) })
+        Ok(Reading::of_formula(text, Vocabulary::plain(variables, constants))?.formula()?.0)
     }
 
     /// Whether the value can depend on this variable.

@@ -2,6 +2,7 @@
 
 use crate::Input;
 use crate::exponential::{exp, sech, tanh};
+use crate::special;
 
 macro_rules! unary {
     ($($name:ident => $function:expr,)*) => {
@@ -94,6 +95,14 @@ unary! {
     Atanh => libm::atanh,
     Erf => libm::erf,
     Erfc => libm::erfc,
+    Gamma => libm::tgamma,
+    LnGamma => libm::lgamma,
+    AiryAi => |a| special::airy(a)[0],
+    AiryAiSlope => |a| special::airy(a)[1],
+    AiryBi => |a| special::airy(a)[2],
+    AiryBiSlope => |a| special::airy(a)[3],
+    EllipticK => special::elliptic_k,
+    EllipticE => special::elliptic_e,
 }
 
 // A NaN passes through comparisons, `min` and `max`, so that a mistake is never hidden.
@@ -105,6 +114,14 @@ binary! {
     Power => f64::powf,
     Atan2 => f64::atan2,
     Hypot => f64::hypot,
+    BesselJ => special::bessel_j,
+    BesselY => special::bessel_y,
+    BesselI => special::bessel_i,
+    BesselK => special::bessel_k,
+    Polygamma => special::polygamma,
+    Sn => |u, m| special::jacobi(u, m)[0],
+    Cn => |u, m| special::jacobi(u, m)[1],
+    Dn => |u, m| special::jacobi(u, m)[2],
     Min => |a: f64, b: f64| if a <= b || a.is_nan() { a } else { b },
     Max => |a: f64, b: f64| if a >= b || a.is_nan() { a } else { b },
     Less => |a: f64, b: f64| truth(a < b, a, b),

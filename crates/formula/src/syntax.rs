@@ -1,9 +1,10 @@
 //! A formula taken apart, for programs that do algebra on it.
 
 use crate::functions::{FUNCTIONS, Function};
-use crate::graph::Node;
+use crate::graph::{Graph, Node};
 use crate::operation::{Binary, Unary};
-use crate::{Constants, Formula, FormulaError, parser};
+use crate::reading::{Reading, Vocabulary};
+use crate::{Constants, Formula, FormulaError};
 
 /// One step of a formula. Steps come in a list, in which each refers to earlier ones by their index, and the last
 /// is the whole. Constants are worked out, and whole powers are products.
@@ -27,18 +28,11 @@ impl Part {
         operators: &[&'static str],
         constants: &Constants,
     ) -> Result<Vec<Self>, FormulaError> {
-        let (nodes, calls) = parser::parse_with_operators(text, variables, operators, constants)?;
-        let part = |node| match node {
-            Node::Variable(index) if index >= variables.len() => {
-                let (operator, argument) = calls[index - variables.len()];
-                Self::Call(operator, vec![argument])
-            }
-            _ => Self::of(node),
-        };
-        Ok(nodes.into_iter().map(part).collect())
+        let vocabulary = Vocabulary { operators, ..Vocabulary::plain(variables, constants) };
+        Ok(Reading::of_formula(text, vocabulary)?.steps_in(Graph::default()).parts)
     }
 
-    fn of(node: Node) -> Self {
+    pub(crate) fn of(node: Node) -> Self {
         let name = match node {
             Node::Constant(bits) => return Self::Number(f64::from_bits(bits)),
             Node::Variable(index) => return Self::Variable(index),

@@ -6,13 +6,11 @@ use crate::{at, parse};
 fn errors_give_the_place_and_the_fix() {
     for (text, position, advice) in [
         ("  ", 0, "empty"),
-        ("2x", 1, "products need a '*'"),
-        ("x(1 + y)", 0, "x * (...)"),
+        ("x 2", 2, "needs a '*'"),
         ("1 + sehc(x)", 4, "did you mean 'sech'"),
-        ("arctan(x)", 0, "did you mean 'atan'"),
         ("Pi", 0, "did you mean 'pi'"),
         ("π + z", 4, "known here: x, y, t"),
-        ("sin x", 0, "sin(...)"),
+        ("sin * x", 0, "sin(...)"),
         ("(1 + x", 6, "expected ')'"),
         ("1 + x)", 5, "has no '('"),
         ("1 +", 3, "the formula ends"),
@@ -20,7 +18,7 @@ fn errors_give_the_place_and_the_fix() {
         ("1.2.3", 0, "not a number"),
         ("1e999", 0, "too large"),
         ("x = 1", 2, "'=='"),
-        ("x²", 1, "'^'"),
+        ("\\partial_x x", 8, "unknown name '_x'"),
         ("min(x)", 0, "two or more"),
         ("x ? 1", 5, "expected ':'"),
     ] {
@@ -33,7 +31,8 @@ fn errors_give_the_place_and_the_fix() {
 fn limits_refuse_before_the_stack_overflows() {
     let small_stack = std::thread::Builder::new().stack_size(256 * 1024);
     let work = || {
-        for opening in ["(", "-", "sin(", "2^", "x ? 1 : "] {
+        for opening in ["(", "-", "sin(", "2^", "x ? 1 : ", "x/(", "x(", "|x+", "\\sqrt{", "\\frac{", "sin "]
+        {
             let error = parse(&opening.repeat(10_000)).unwrap_err();
             assert!(error.problem.contains("nesting"), "{opening}: {error}");
         }

@@ -3,7 +3,9 @@
 mod bounds;
 mod errors;
 mod meaning;
+mod printed;
 mod properties;
+mod special;
 
 use undular_formula::{Constants, Formula, FormulaError};
 

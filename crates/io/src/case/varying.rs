@@ -2,6 +2,7 @@
 
 use toml::{Table, Value};
 use undular_formula::Constants;
+use undular_formula::internal::{Vocabulary, mentions};
 
 use super::entry::{Entry, Section};
 use super::error::CaseError;
@@ -27,6 +28,8 @@ pub enum Varying {
 pub(super) struct Coefficients<'a> {
     /// The names that make a formula vary.
     variables: &'static [&'static str],
+    /// Those that do not. They have no values yet.
+    constants: Constants,
     /// Those that vary, by their dotted keys within `[pde]`.
     pub varying: Vec<(String, Entry<'a>)>,
     /// The parameters that hold coefficients under names of the case's choosing.
@@ -44,8 +47,11 @@ impl<'a> Coefficients<'a> {
         // Outside 3D, z may be a constant.
         let has_z = constants.get("z").is_none() && numeric.iter().all(|(name, _)| *name != "z");
         let variables = &["t", "x", "y", "z"][..if has_z { 4 } else { 3 }];
-        let varies = |entry: &Entry<'_>| varies(entry, variables);
-        let mut found = Self { variables, varying: Vec::new(), groups: Vec::new() };
+        let mut names = Constants::new();
+        let all = constants.entries().map(|(name, _)| name).chain(numeric.iter().map(|&(name, _)| name));
+        all.for_each(|name| names.insert(name, f64::NAN));
+        let varies = |entry: &Entry<'_>| varies(entry, variables, &names);
+        let mut found = Self { variables, constants: names.clone(), varying: Vec::new(), groups: Vec::new() };
         for (name, entry) in pde.entries().filter(|(name, entry)| may_vary.contains(name) && varies(entry)) {
             let is_source = |table: &Section<'_>| ["file", "mesh"].iter().any(|key| table.get(key).is_some());
             match (numeric.iter().any(|(known, _)| *known == name), entry.section()) {
@@ -64,7 +70,8 @@ impl<'a> Coefficients<'a> {
     /// Leaves in each group of `parameters` only the members that do not vary, as numbers.
     pub fn resolve_groups(&self, parameters: &mut Table, constants: &Constants) -> Result<(), CaseError> {
         for (name, group) in &self.groups {
-            let uniform = group.entries().filter(|(_, member)| !varies(member, self.variables));
+            let uniform =
+                group.entries().filter(|(_, member)| !varies(member, self.variables, &self.constants));
             let numbers = uniform.map(|(own, member)| Ok((own.to_owned(), member.number(constants)?.into())));
             parameters.insert((*name).to_owned(), numbers.collect::<Result<Table, CaseError>>()?.into());
         }
@@ -73,14 +80,16 @@ impl<'a> Coefficients<'a> {
 }
 
 /// Whether a parameter's value is anything but a number or a formula of constants.
-fn varies(entry: &Entry<'_>, variables: &[&str]) -> bool {
+fn varies(entry: &Entry<'_>, variables: &[&str], constants: &Constants) -> bool {
     match entry.value {
         Value::Table(_) => true,
         // No formula starts as the text does that stands for a program's function.
+        Value::String(text) if text.starts_with('<') => true,
         Value::String(text) => {
-            let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-            let mut names = words.map(|word| word.trim_start_matches(|c: char| c.is_ascii_digit()));
-            text.starts_with('<') || names.any(|name| variables.contains(&name))
+            // One with an unknown name is refused either way, but with better advice if its axes are known.
+            let words = || text.split(|c: char| !c.is_alphabetic() && c != '_').collect();
+            let names = mentions(text, Vocabulary::plain(variables, constants)).unwrap_or_else(words);
+            names.iter().any(|name| variables.contains(name))
         }
         _ => false,
     }

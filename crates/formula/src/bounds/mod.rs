@@ -3,6 +3,8 @@
 //! Sampling can miss a narrow pulse, but bounds cannot. They are tight if each variable occurs once. Otherwise
 //! they are too wide, by an amount that shrinks with the box. They ignore round-off.
 
+mod special;
+
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::graph::{Id, Node};
@@ -135,6 +137,9 @@ fn unary(operation: Unary, a: Range) -> Range {
         }
         Tan if meets(a, FRAC_PI_2, PI) => ANYTHING,
         Tan => at_ends(a),
+        EllipticK | EllipticE => within(f64::MIN, 1.0),
+        Gamma | LnGamma => special::gamma(operation, a),
+        AiryAi | AiryAiSlope | AiryBi | AiryBiSlope => special::airy(operation, a),
     }
 }
 
@@ -184,6 +189,10 @@ fn binary(operation: Binary, a: Range, b: Range) -> Range {
         Equal | Unequal if a[0] <= b[1] && b[0] <= a[1] => UNDECIDED,
         Equal => FALSE,
         Unequal => TRUE,
+        BesselJ | BesselY | BesselI | BesselK if is_point(a) => special::bessel(operation, a[0], b),
+        Polygamma if is_point(a) && b[0] > 0.0 => at_corners(a, b),
+        Sn | Cn | Dn => special::jacobi(operation, a, b),
+        BesselJ | BesselY | BesselI | BesselK | Polygamma => ANYTHING,
     }
 }
 
