@@ -78,29 +78,22 @@ pub fn features(read: &[Varying], context: &Context) -> Features {
 /// `pde.coefficients`.
 pub type Named = BTreeMap<String, Coefficient>;
 
-/// What a word stands for, if it is a coefficient or a derivative of one in space, such as `h_x`.
-pub fn meaning(named: &Named, word: &str, dim: usize) -> Option<Expression> {
-    named.iter().find_map(|(name, coefficient)| {
-        let derivative = if word == name {
-            Derivative::of(0)
-        } else {
-            Derivative::parse(word, std::slice::from_ref(name), dim)
-                .filter(|own| own.time + own.laplacians == 0)?
-        };
-        Some(match Varying::new(name, coefficient) {
-            Some(varying) => Factor::Coefficient(Varying { derivative, ..varying }).into(),
-            None if derivative.order() == 0 => coefficient.least().into(),
-            None => 0.0.into(),
-        })
-    })
+/// A coefficient, or a derivative of one.
+pub fn meaning(name: &str, coefficient: &Coefficient, derivative: Derivative) -> Expression {
+    match Varying::new(name, coefficient) {
+        _ if derivative.time > 0 => 0.0.into(),
+        Some(varying) => Factor::Coefficient(Varying { derivative, ..varying }).into(),
+        None if derivative.order() == 0 => coefficient.least().into(),
+        None => 0.0.into(),
+    }
 }
 
 /// Refuses a name that a formula could not use, or that already has a meaning.
 pub fn check_names(named: &Named, fields: &[String], context: &Context) -> Result<(), PluginError> {
     let stems: Vec<String> = fields.iter().chain(named.keys()).cloned().collect();
     let is_taken = |name: &String| {
-        !crate::is_free_name(name, context.dim)
-            || fields.contains(name)
+        !crate::is_free_name(&crate::plain_name(name), context.dim)
+            || fields.iter().any(|field| crate::plain_name(field) == crate::plain_name(name))
             || context.constants.get(name).is_some()
             || Derivative::parse(name, &stems, context.dim).is_some()
     };

@@ -7,8 +7,11 @@ mod reduced;
 mod typed;
 
 use serde::{Deserialize, Serialize};
+use undular_formula::internal::spelling;
 use undular_formula::{Constants, Formula};
-use undular_pde::{Coefficient, Context, Equation, Factory, PluginError, require};
+use undular_pde::{
+    Batch, Coefficient, Context, Equation, EquationError, Factory, PluginError, Signature, require,
+};
 
 use coefficients::Varying;
 use reduced::Reduced;
@@ -23,6 +26,29 @@ fn is_free_name(name: &str, dim: usize) -> bool {
         && !AXES[..dim.max(2)].contains(&name)
         && name != "t"
         && !name.starts_with("lap_")
+}
+
+/// A name as a signature can have it: `eta` for `η` and `\eta`.
+fn plain_name(name: &str) -> String {
+    if name.is_ascii() && !name.contains(['\\', '{']) { name.into() } else { spelling(name) }
+}
+
+/// Names the `culprit` if the `terms` at a single point are NaN or infinite. The solver asks for one point once it has met such
+/// a value that matters. In a batch that is no fault yet, since a source on the boundary, for one, is never used.
+fn explain_failure(
+    signature: &Signature,
+    batch: &Batch<'_>,
+    terms: &[f64],
+    culprit: impl FnOnce() -> Option<String>,
+) -> Result<(), EquationError> {
+    let is_finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
+    let culprit = (batch.len == 1 && !is_finite(terms) && is_finite(batch.state)).then(culprit).flatten();
+    culprit.map_or(Ok(()), |term| {
+        Err(EquationError {
+            name: signature.name.clone(),
+            problem: format!("returned NaN or infinity from {term}"),
+        })
+    })
 }
 
 /// A formula, a number, or a table that the host reads.
@@ -64,6 +90,7 @@ struct Custom {
     reaction: Text,
     a: Text,
     conserves_energy: bool,
+    radial_power: Option<f64>,
 }
 
 impl Default for Custom {
@@ -85,6 +112,7 @@ impl Default for Custom {
             reaction,
             a,
             conserves_energy: false,
+            radial_power: None,
         }
     }
 }
@@ -125,6 +153,7 @@ impl Factory for Custom {
         ("reaction", "a formula in u, x, y, z, t"),
         ("a", "a number or a formula in x, y, z; positive"),
         ("conserves_energy", "declares that solutions keep the integral of a u^2 + mu |grad u|^2"),
+        ("radial_power", "not for a case to set: undular takes it from domain.symmetry"),
     ];
 
     fn build(self, name: &str, context: &Context) -> Result<Box<dyn Equation>, PluginError> {
@@ -185,8 +214,13 @@ impl Custom {
             let rule = "does not go with pde.equations, which hold all terms; name a number under [constants], or a table under [pde.coefficients]";
             require(given == default, key, rule)?;
         }
-        let mut system =
-            reduce::reduce(self.equations.all(), self.fields.all(), &self.coefficients, context)?;
+        let mut system = reduce::reduce(
+            self.equations.all(),
+            self.fields.all(),
+            &self.coefficients,
+            self.radial_power,
+            context,
+        )?;
         system.integrals[1].is_conserved |= self.conserves_energy;
         Ok(Box::new(Reduced::new(name, &system, context)?))
     }

@@ -1,12 +1,10 @@
 //! A reduced system, evaluated on whole batches.
 
-use undular_formula::{Constants, Formula, Input, Part};
-use undular_pde::{
-    Batch, Context, Derivative, Equation, EquationError, Features, PluginError, Signature, Structure,
-};
+use undular_formula::{Formula, Input, Part};
+use undular_pde::{Batch, Context, Equation, EquationError, Features, PluginError, Signature, Structure};
 
-use crate::algebra::Expression;
-use crate::coefficients::{self, Varying};
+use crate::algebra::{Expression, Factor};
+use crate::coefficients;
 use crate::reduce::{System, field_of, own_value};
 
 /// A formula's variables are the time, three axes, the rows of a batch's state, and then the coefficients.
@@ -19,6 +17,9 @@ const FEW_VARIABLES: usize = 8;
 
 /// Beyond this degree a polynomial is mostly gaps, which a formula skips.
 const MOST_DEGREE: u32 = 5;
+
+/// A failure is looked for in this many of the functions that can fail.
+const MOST_NAMED: usize = 64;
 
 /// One row of an output.
 enum Row {
@@ -58,6 +59,18 @@ fn as_polynomial(formula: &Formula, state: usize) -> Option<Row> {
         return None;
     };
     let degree = formula.polynomial_degree(&[variable]).filter(|&degree| degree <= MOST_DEGREE)?;
+    // The series is about zero, so a product that has a sum in it, as `(u − 300)^3` has, would lose its digits.
+    let parts = formula.parts();
+    let mut has_sum = Vec::new();
+    for part in &parts {
+        let (name, operands) =
+            if let Part::Call(name, ids) = part { (*name, &ids[..]) } else { ("", &[][..]) };
+        let inherits = operands.iter().any(|&id| has_sum[id]);
+        if name == "*" && inherits && !operands.iter().any(|&id| matches!(parts[id], Part::Number(_))) {
+            return None;
+        }
+        has_sum.push(inherits || ["+", "-"].contains(&name) && operands.len() == 2);
+    }
     let mut derivative = formula.clone();
     let mut factorial = 1.0;
     let mut coefficients = Vec::new();
@@ -81,6 +94,8 @@ pub(crate) struct Reduced {
     terms: Vec<Row>,
     derivatives: Vec<Row>,
     densities: Vec<Row>,
+    /// The roots, logarithms and the like within the terms, innermost first, each with its text.
+    partial_functions: Vec<(String, Formula)>,
 }
 
 impl Reduced {
@@ -91,21 +106,20 @@ impl Reduced {
         let coefficient_rows = varying.iter().map(|own| own.row(system.dim)).collect::<Result<Vec<_>, _>>();
         let coefficient_rows = coefficient_rows
             .map_err(|problem| PluginError::at("equations", format!("equations: {problem}")))?;
-        // No name of a coefficient starts with `_`, and outside 3D one may be called z.
-        let last_axis = if system.dim > 2 { "z" } else { "_z" };
-        let mut variables: Vec<String> = ["t", "x", "y", last_axis].map(String::from).to_vec();
-        variables.extend((0..rows).map(|row| format!("_{row}")));
-        variables.extend(varying.iter().map(Varying::name));
-        let variables: Vec<&str> = variables.iter().map(String::as_str).collect();
         // Each expression comes with the index of the field that it belongs to.
         let compile = |(owner, expression): (usize, &Expression)| {
-            let variable = |derivative: &Derivative| {
-                let (field, axis) = field_of(*derivative);
-                let field = if field == own_value() { Some(owner) } else { system.index_of(field) };
-                let row = field.map(|field| field * slots + axis.map_or(0, |axis| 1 + axis));
-                row.map_or_else(|| derivative.name(&system.stems), |row| format!("_{row}"))
+            let count = FIRST_ROW + rows + varying.len();
+            let index = |leaf: &Factor| match leaf {
+                Factor::Field(derivative) => {
+                    let (field, axis) = field_of(*derivative);
+                    let field = if field == own_value() { Some(owner) } else { system.index_of(field) };
+                    field.map_or(count, |field| FIRST_ROW + field * slots + axis.map_or(0, |axis| 1 + axis))
+                }
+                Factor::Coefficient(own) => FIRST_ROW + rows + varying.partition_point(|other| other < own),
+                Factor::Axis(axis) => FIRST_AXIS + axis,
+                _ => TIME,
             };
-            Formula::parse(&expression.text(&variable), &variables, &Constants::new()).map_err(|error| {
+            expression.compile(count, &index).map_err(|error| {
                 let subject = format!("equations: the reduced system of {} fields", system.fields.len());
                 PluginError::at("equations", format!("{subject} is too large: {}", error.problem))
             })
@@ -120,6 +134,17 @@ impl Reduced {
         let terms = compile_all(terms.map(|(row, term)| (row / slots, term)).collect())?;
         let densities =
             compile_all(system.integrals.iter().map(|integral| (0, &integral.density)).collect())?;
+        let mut partial_functions = Vec::new();
+        for part in
+            system.fields.iter().flat_map(|field| field.terms()).flat_map(Expression::partial_functions)
+        {
+            let text = part.text(&|derivative| derivative.name(&system.stems));
+            if partial_functions.len() < MOST_NAMED
+                && partial_functions.iter().all(|(known, _)| *known != text)
+            {
+                partial_functions.push((text, compile((0, &part))?));
+            }
+        }
         let derivatives =
             (0..rows).flat_map(|row| terms.iter().map(move |term| term.derivative(FIRST_ROW + row)));
 
@@ -140,6 +165,7 @@ impl Reduced {
             description: system.description(),
             features: coefficients::features(&varying, context),
             coefficient_rows,
+            partial_functions,
             derivatives: as_rows(derivatives.collect(), rows),
             a: as_rows(a, rows),
             mu: as_rows(mu, rows),
@@ -229,7 +255,14 @@ impl Equation for Reduced {
 
     fn terms(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
         self.evaluate(&self.terms, batch, out);
-        Ok(())
+        crate::explain_failure(&self.signature, batch, out, || {
+            let is_undefined = |(_, formula): &&(String, Formula)| {
+                let mut value = [0.0];
+                self.evaluate(&[Row::Varying(formula.clone())], batch, &mut value);
+                !value[0].is_finite()
+            };
+            self.partial_functions.iter().find(is_undefined).map(|(text, _)| text.clone())
+        })
     }
 
     fn derivatives(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {

@@ -127,7 +127,17 @@ impl Equation for Typed {
 
     fn terms(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
         self.fill(batch, |term| &term.value, out);
-        Ok(())
+        crate::explain_failure(&self.signature, batch, out, || {
+            let fluxes = ["flux_x", "flux_y", "flux_z"].into_iter().zip(&self.terms.fluxes);
+            let mut terms =
+                fluxes.chain([("diffusion", &self.terms.diffusion), ("reaction", &self.terms.reaction)]);
+            let is_undefined = |(_, term): &(&str, &Term)| {
+                let mut value = [0.0];
+                term.value.evaluate(&self.inputs(batch), &mut value);
+                !value[0].is_finite()
+            };
+            terms.find(is_undefined).map(|(key, _)| format!("pde.{key}"))
+        })
     }
 
     fn derivatives(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {

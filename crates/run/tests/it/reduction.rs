@@ -46,6 +46,21 @@ fn typed_value(text: &str, dim: usize) -> f64 {
     Formula::parse(text, &names, &Constants::new()).unwrap().value(&values)
 }
 
+/// A difference of fourth order.
+fn slope(function: &dyn Fn(f64) -> f64, x: f64) -> f64 {
+    let across = |step: f64| (function(x + step) - function(x - step)) / (2.0 * step);
+    (4.0 * across(5e-4) - across(1e-3)) / 3.0
+}
+
+/// A function that is kept whole on a line, at the solution. Its field w has the source `f(u) − w`.
+fn whole(equation: &dyn Equation, field: usize, place: [f64; 3]) -> f64 {
+    let mut state = vec![0.0; 2 * equation.signature().fields.len()];
+    let mut terms = state.clone();
+    state[0] = exact("u", 1, place);
+    equation.terms(&Batch { len: 1, t: place[2], x: &place[..1], state: &state }, &mut terms).unwrap();
+    terms[2 * field]
+}
+
 /// `a u_t − ∇·(μ ∇u_t) + ∇·F − S` of each field at the solution, with the divergence by differences.
 fn residuals(equation: &dyn Equation) -> Vec<f64> {
     let signature = equation.signature();
@@ -57,6 +72,11 @@ fn residuals(equation: &dyn Equation) -> Vec<f64> {
     // By field: `a u_t − S`, and then `F − μ ∇u_t`.
     let balance = |place: [f64; 3]| -> Vec<f64> {
         let slot = |name: &str, letter: &str| {
+            if let Some(field) = names.iter().position(|own| own == name && name.starts_with("whole")) {
+                let value = |x| whole(equation, field, [x, place[1], place[2]]);
+                // It is a constraint, so its rates do not count.
+                return if letter == "x" { slope(&value, place[0]) } else { value(place[0]) };
+            }
             exact(&if letter.is_empty() { name.into() } else { further(name, letter) }, dim, place)
         };
         let state: Vec<f64> =
@@ -140,6 +160,128 @@ fn random_equations_keep_their_meaning() {
             );
         }
         assert_reduces_to(&text, &text, dim);
+    }
+}
+
+/// A random expression of u, as it is typed, and with the solution written in its place.
+fn random_expression(rng: &mut Rng, depth: usize) -> [String; 2] {
+    const LEAVES: [&str; 6] = ["u", "u", "x", "t", "0.7", "(u - 1.2)"];
+    const SHAPES: [&str; 16] = [
+        "(A + B)",
+        "(A - 2*B)",
+        "A*B",
+        "A*B",
+        "A/(2 + (B)^2)",
+        "(A)^2",
+        "(A)^5",
+        "sin(A)",
+        "tanh(A)",
+        "sqrt(1 + (A)^2)",
+        "log(2 + cos(A))",
+        "besselj(1, A)",
+        "cn(A, 0.6)",
+        "exp(-(A)^2)",
+        "if(u > 1, (u - 1)^3*A, 0)",
+        "max(u, 0.1)^3*A",
+    ];
+    if depth == 0 {
+        let leaf = LEAVES[rng.usize(..LEAVES.len())];
+        return [leaf.into(), leaf.replace('u', &format!("({SOLUTION})"))];
+    }
+    let shape = SHAPES[rng.usize(..SHAPES.len())];
+    let [a, b] = [depth - 1, rng.usize(..depth)].map(|depth| random_expression(rng, depth));
+    let shapes = [shape.into(), shape.replace('u', &format!("({SOLUTION})"))];
+    [0, 1].map(|form| shapes[form].replace('A', &a[form]).replace('B', &b[form]))
+}
+
+#[test]
+fn derivatives_of_random_expressions_match_finite_differences() {
+    let mut rng = Rng::with_seed(26);
+    for _ in 0..300 {
+        let [[f, known_f], [g, known_g]] = [2, 2].map(|depth| random_expression(&mut rng, depth));
+        let [f_at, g_at] = [known_f, known_g].map(|text| {
+            let formula = Formula::parse(&text, &VARIABLES, &Constants::new()).unwrap();
+            move |x: f64| formula.value(&[x, PLACE[1], PLACE[2]])
+        });
+        let x = PLACE[0];
+        let (term, expected) = match rng.usize(..4) {
+            0 => (format!("dx(dx({f}))*({g})"), slope(&|x| slope(&f_at, x), x) * g_at(x)),
+            1 => (format!("dx(({g})*dx({f}))"), slope(&|x| g_at(x) * slope(&f_at, x), x)),
+            2 => {
+                (format!("({f})*u_x + dx({g})^2"), f_at(x) * exact("u_x", 1, PLACE) + slope(&g_at, x).powi(2))
+            }
+            _ => (format!("({f})*u_xxx + {g}"), f_at(x) * exact("u_xxx", 1, PLACE) + g_at(x)),
+        };
+        let equation = reduced(&[&format!("u_t + {term} = 0")], &["u"], 1)
+            .unwrap_or_else(|error| panic!("{term}: {error}"));
+        let found = residuals(&*equation)[0] - exact("u_t", 1, PLACE);
+        assert!((found - expected).abs() < 1e-5 * (1.0 + expected.abs()), "{term}: {found} for {expected}");
+    }
+}
+
+#[test]
+fn a_switch_on_a_field_is_kept_whole_or_refused_unless_it_joins_its_branches() {
+    for (text, fields) in [
+        ("u_t = dx(dx(u + sign(u)))", "u whole1"),
+        ("u_t = lap(if(u > 1, 2*u, u))", "u whole1"),
+        ("u_t = lap(if(abs(u - 3e8) < 1e6, u, 0) + floor(u))", "u whole1"),
+        ("u_t = lap(u + 1e-3*((u - 300)/0.5 > 1))", "u whole1"),
+        ("u_t - u_xxt = lap(u - 0.5*tanh(u/0.1))", "u whole1"),
+        ("u_t - u_xxt = lap(u - 0.5*u/sqrt(u^2 + 1e-4))", "u whole1"),
+        ("u_t - u_xxt = u_xx - dx(dx(erf(u/1e-3)))", "u whole1"),
+        ("u_t = lap(u^2*tanh((u - 3e4)/50))", "u whole1"),
+        ("u_t = lap(u + max(-1, min(1, u/1e-3)))", "u whole1"),
+        // These jump without a switch.
+        ("u_t = lap(u + u/abs(u))", "u whole1"),
+        ("u_t = lap(u + u^2*sqrt((u - 2)^2)/(u - 2))", "u whole1"),
+        ("u_t = lap(u - atan(1/(u - 1)))", "u whole1"),
+        ("u_t = lap(u/(1 + u) + u/sqrt(abs(u)) + exp(1/u) + 1/sqrt(u))", "u"),
+        // By parts this would lose the jump of its coefficient.
+        ("u_t = if(u > 0, 1, 2)*u_xx", "u u_xx"),
+        ("u_t - u_xxt = lap(u - 0.5*tanh(u) + u^3)", "u"),
+        ("u_t = lap(if(u > 1, u^2 - 2*u + 1, 0) + sign(u)*abs(u)^1.5 + max(u, 0))", "u"),
+        ("u_t = lap(if((u - 3e8)/1e6 > 0.3, (u - 3e8)/1e6, 0.3))", "u"),
+        ("u_t + dx(sign(u)) = u_xx", "u"),
+    ] {
+        assert_eq!(reduced(&[text], &["u"], 1).unwrap().signature().fields.join(" "), fields, "{text}");
+    }
+    for text in [
+        "dt(u + sign(u)) = u_xx",
+        "dt(u + u/abs(u)) = u_xx",
+        "u_t = lap(u*x/abs(x))",
+        "u_t = lap(u + sign(u_t))",
+        "u_t = dx(lap(abs(u)))",
+        "u_t = lap(u*(u_x > 1))",
+    ] {
+        assert!(reduced(&[text], &["u"], 1).err().unwrap().to_string().contains("across the jump"), "{text}");
+    }
+}
+
+#[test]
+fn a_field_on_a_large_background_keeps_its_digits_and_its_form() {
+    let text =
+        "1e-12*(u_t + W*(1 - W)*(2 + W^2)*u_x - W^3) = 1e-12*1e3*dx(u_xt)".replace('W', "((u - 3e8)/0.25)");
+    let equation = reduced(&[&text], &["u"], 1).unwrap();
+    assert_eq!(equation.signature().fields, ["u"]);
+    let (w, mut terms) = (2.0f64, [0.0; 2]);
+    equation.terms(&Batch { len: 1, t: 0.0, x: &[0.0], state: &[3e8 + 0.25 * w, 0.0] }, &mut terms).unwrap();
+    let flux = 0.25 * (w.powi(2) - 2.0 * w.powi(3) / 3.0 + w.powi(4) / 4.0 - w.powi(5) / 5.0);
+    assert!(
+        (terms[0] / 1e-12 / w.powi(3) - 1.0).abs() < 1e-12 && (terms[1] / 1e-12 / flux - 1.0).abs() < 1e-12,
+        "{terms:?}"
+    );
+}
+
+#[test]
+fn large_equations_stay_small_or_are_refused() {
+    let power = reduced(&["u_t = dx(dx((1 + u + u_x + x + t + sin(u))^60))"], &["u"], 1).unwrap();
+    assert!(power.description().len() < 2000);
+    let sum: String = (1..=2000).map(|k| format!(" + sin({k}*u)*u_x")).collect();
+    assert!(reduced(&[&format!("u_t = 0{sum}")], &["u"], 1).unwrap().signature().invariants[0].conserved);
+    let product: String = (1..=3000).map(|k| format!("*sin({k}*u)")).collect();
+    let nested = format!("{}u{}", "dx(u*sin(x + ".repeat(30), "))".repeat(30));
+    for text in [format!("u_t = dx(dx(u{product}))"), format!("u_t = {nested}")] {
+        assert!(reduced(&[&text], &["u"], 1).err().unwrap().to_string().contains("20000 factors"));
     }
 }
 

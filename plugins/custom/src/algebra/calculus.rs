@@ -3,12 +3,7 @@
 use undular_formula::{Constants, Formula, Part};
 use undular_pde::Derivative;
 
-use super::{Expression, Factor, Number, Product};
-
-/// The functions whose values jump. `if` jumps through its condition, which is one of these.
-const SWITCHES: [&str; 7] = ["<", "<=", "==", "!=", "sign", "floor", "round"];
-/// A derivative with more factors than this is not worth finding: the next would take minutes.
-const LARGEST: usize = 100_000;
+use super::{Expression, Factor, LARGEST, Number, Product};
 
 /// What an expression is differentiated by.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +18,7 @@ pub enum Variable {
 /// Why there is no derivative.
 #[derive(Clone, Debug)]
 pub enum Obstacle {
-    /// This jumps at some place or time, where the derivative would be infinite.
+    /// This switch makes it jump, and there the derivative would be infinite.
     Jump(Expression),
     TooLarge,
 }
@@ -50,40 +45,49 @@ impl Expression {
             ("-", [a, b]) => a.clone() - b.clone(),
             ("*", [a, b]) => a * b,
             ("/", [a, b]) => a * &b.power(-1.0),
-            ("^", [a, b]) if b.as_number().is_some() => a.power(b.as_number().unwrap_or(1.0)),
+            ("^", [a, b]) if b.as_number().is_some() => a.whole_power(b.as_number().unwrap_or(1.0)),
             _ => Factor::Call(name, arguments.to_vec()).into(),
         }
     }
 
+    /// The derivative, if there is one everywhere.
     pub fn differentiate(&self, by: Variable) -> Result<Self, Obstacle> {
-        if self.size() > LARGEST {
-            return Err(Obstacle::TooLarge);
-        }
-        let mut sum = Self::default();
+        let slope = self.differentiate_between_jumps(by)?;
+        self.jump(by).map_or(Ok(slope), |switch| Err(Obstacle::Jump(switch)))
+    }
+
+    /// The derivative wherever no switch turns.
+    pub fn differentiate_between_jumps(&self, by: Variable) -> Result<Self, Obstacle> {
+        let (mut sum, mut size) = (Self::default(), 0);
         for (coefficient, product) in self.terms() {
-            for (factor, exponent) in product {
-                let inner = factor.differentiate(by)?;
-                if !inner.is_zero() {
-                    let outer = Self::term(
-                        coefficient * exponent.0,
-                        with_exponent(product, factor, exponent.0 - 1.0),
-                    );
-                    sum = sum + &outer * &inner;
+            for (factor, exponent) in product.iter().filter(|(factor, _)| factor.varies_with(by)) {
+                let outer = with_exponent(product, factor, exponent.0 - 1.0);
+                let term = &Self::term(coefficient * exponent.0, outer) * &factor.differentiate(by)?;
+                size += term.size();
+                if size > LARGEST {
+                    return Err(Obstacle::TooLarge);
                 }
+                sum += term;
             }
         }
         Ok(sum)
     }
 
-    /// The number of factors at all depths.
-    pub fn size(&self) -> usize {
-        let factors = self.terms().flat_map(|(_, product)| product.keys());
-        factors.map(|factor| 1 + factor.inner().iter().map(Self::size).sum::<usize>()).sum()
+    /// An antiderivative of a single term by one field or derivative. Brackets are multiplied out if it takes that.
+    pub fn integrate(&self, by: Derivative) -> Option<Self> {
+        self.integrate_as_it_is(by).or_else(|| {
+            let origin = self.origin(by);
+            let shift = |to: Self| move |own: Derivative| if own == by { to.clone() } else { own.into() };
+            let shifted = self.substitute(&shift(Self::from(by) + origin.into()));
+            let terms = shifted.expanded_in(&|factor| *factor == Factor::Field(by))?;
+            let found: Self = terms.summands().map(|term| term.integrate_as_it_is(by)).sum::<Option<_>>()?;
+            Some(found.substitute(&shift((Self::from(by) - origin.into()).in_brackets())))
+        })
     }
 
-    /// An antiderivative of a single term by one field or derivative. One is found for a power, a sine or the like
-    /// of a linear function, also times the slope of any inner function, and for a power of `abs`.
-    pub fn integrate(&self, by: Derivative) -> Option<Self> {
+    /// One is found for a power, a sine or the like of a linear function, also times the slope of any inner
+    /// function, and for a power of `abs`.
+    fn integrate_as_it_is(&self, by: Derivative) -> Option<Self> {
         let (coefficient, product) = self.terms().next()?;
         let is_it = |factor: &Factor| *factor == Factor::Field(by);
         let (varying, others): (Product, Product) =
@@ -99,7 +103,8 @@ impl Expression {
             let slope = match factor {
                 // These derivatives would be written with `sign`, which the algebra does not know to be `u / abs(u)`.
                 _ if exponent.0 == -1.0 => {
-                    &factor.differentiate(Variable::Field(by)).ok()? * &Self::from(factor.clone()).power(-1.0)
+                    let base = Self::from(factor.clone());
+                    &base.differentiate(Variable::Field(by)).ok()? * &base.power(-1.0)
                 }
                 Factor::Call("abs", inner) if varying.len() == 1 && inner[0].as_linear().is_some() => {
                     &integrand * (inner[0].as_linear()?.0 * (exponent.0 + 1.0))
@@ -142,6 +147,18 @@ fn with_exponent(product: &Product, factor: &Factor, exponent: f64) -> Product {
 }
 
 impl Factor {
+    /// Whether it has anything in it that changes with a variable.
+    pub(super) fn varies_with(&self, by: Variable) -> bool {
+        self.holds(&|factor| match (factor, by) {
+            (Self::Field(own), Variable::Field(other)) => *own == other,
+            (Self::Axis(own), Variable::Axis(other)) => *own == other,
+            (Self::Field(_), _)
+            | (Self::Coefficient(_), Variable::Axis(_))
+            | (Self::Time, Variable::Time) => true,
+            _ => false,
+        })
+    }
+
     fn differentiate(&self, by: Variable) -> Result<Expression, Obstacle> {
         Ok(match (self, by) {
             (Self::Field(own), Variable::Field(other)) => f64::from(*own == other).into(),
@@ -150,16 +167,28 @@ impl Factor {
             (Self::Coefficient(own), Variable::Axis(axis)) => Self::Coefficient(own.slope(axis)).into(),
             (Self::Coefficient(_), _) => 0.0.into(),
             (Self::Time, _) => f64::from(by == Variable::Time).into(),
-            (Self::Bracket(inner), _) => inner.differentiate(by)?,
+            (Self::Bracket(inner), _) => inner.differentiate_between_jumps(by)?,
+            // The branch that is not taken may be undefined, so its slope stays inside the `if`.
+            (Self::Call("if", arguments), _) if !arguments.iter().any(Expression::reads_derivative) => {
+                let mut sum = Expression::default();
+                for branch in [1, 2] {
+                    for (derivatives, values) in
+                        arguments[branch].differentiate_between_jumps(by)?.by_derivatives()
+                    {
+                        let mut chosen = vec![arguments[0].clone(), 0.0.into(), 0.0.into()];
+                        chosen[branch] = values;
+                        sum +=
+                            &Expression::from(Self::Call("if", chosen)) * &Expression::term(1.0, derivatives);
+                    }
+                }
+                sum
+            }
             (Self::Call(name, arguments), _) => {
                 let mut sum = Expression::default();
                 for (index, argument) in arguments.iter().enumerate() {
-                    let inner = argument.differentiate(by)?;
-                    // A switch on a field is taken to join its branches, as in if(u > 0, u^2, 0).
-                    if SWITCHES.contains(name) && !inner.is_zero() && !argument.reads(|_| true) {
-                        return Err(Obstacle::Jump(self.clone().into()));
-                    } else if !inner.is_zero() {
-                        sum = sum + &slope(name, arguments, index) * &inner;
+                    let inner = argument.differentiate_between_jumps(by)?;
+                    if !inner.is_zero() {
+                        sum += &slope(name, arguments, index) * &inner;
                     }
                 }
                 sum

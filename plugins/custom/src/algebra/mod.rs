@@ -1,16 +1,20 @@
 //! Expressions in the fields and their derivatives, in a form in which equal terms cancel.
 //!
-//! An expression is a sum of terms, and a term is a number times powers of factors. Products of sums that hold a
-//! field are multiplied out. Other sums stay in their brackets, since `(x − 100)^6` would lose its digits.
+//! An expression is a sum of terms, and a term is a number times powers of factors. Products of sums are multiplied
+//! out only as far as it takes to set the derivatives apart. All else stays in its brackets, since `(u − 300)^6` would
+//! lose its digits.
 
 mod calculus;
+mod expansion;
+mod jumps;
 mod print;
+mod probe;
 
 pub use calculus::{Obstacle, Variable};
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use undular_pde::Derivative;
 
@@ -20,6 +24,12 @@ use crate::coefficients::Varying;
 const CANCELLED: f64 = 16.0 * f64::EPSILON;
 /// A product that would have more terms keeps its brackets. That bounds the work on any input.
 const MOST_TERMS: usize = 1000;
+/// No part of an equation may have more factors, counted at all depths.
+pub const LARGEST: usize = 20_000;
+/// Common functions that are finite for all arguments.
+const TOTAL: [&str; 10] = ["sin", "cos", "tanh", "sech", "atan", "erf", "abs", "min", "max", "if"];
+/// A higher power of a sum is not multiplied out, since its terms would be large and cancel.
+const HIGHEST_EXPANDED_POWER: f64 = 4.0;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Expression(BTreeMap<Product, Number>);
@@ -95,6 +105,11 @@ impl Factor {
     pub fn holds(&self, test: &impl Fn(&Self) -> bool) -> bool {
         test(self) || self.inner().iter().any(|inner| inner.holds(test))
     }
+
+    /// Whether it reads a derivative of a field, and not just values.
+    fn reads_derivative(&self) -> bool {
+        self.holds(&|factor| matches!(factor, Self::Field(own) if *own != Derivative::of(own.field)))
+    }
 }
 
 impl Expression {
@@ -152,32 +167,87 @@ impl Expression {
         self.holds(&|factor| matches!(factor, Factor::Field(derivative) if test(derivative)))
     }
 
+    /// Whether it reads a derivative of a field, and not just values.
+    pub fn reads_derivative(&self) -> bool {
+        self.0.keys().flat_map(Product::keys).any(Factor::reads_derivative)
+    }
+
+    /// Shows each factor at any depth to `see`, with its exponent. Those within another come before it.
+    pub fn visit<'a>(&'a self, see: &mut impl FnMut(&'a Factor, f64)) {
+        for (factor, exponent) in self.0.keys().flatten() {
+            factor.inner().iter().for_each(|inner| inner.visit(see));
+            see(factor, exponent.0);
+        }
+    }
+
+    /// The number of factors at all depths.
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.visit(&mut |_, _| size += 1);
+        size
+    }
+
+    /// Whether all its numbers are finite, at all depths.
+    pub fn is_finite(&self) -> bool {
+        let has_fault = |sum: &Self| sum.terms().any(|(coefficient, _)| !coefficient.is_finite());
+        !has_fault(self) && !self.holds(&|factor| factor.inner().iter().any(has_fault))
+    }
+
+    /// The calls, roots and reciprocals in it, which may be undefined for some values. Those within another come first.
+    pub fn partial_functions(&self) -> Vec<Self> {
+        let mut found = Vec::new();
+        self.visit(&mut |factor, exponent| {
+            found.extend(
+                matches!(factor, Factor::Call(name, _) if !TOTAL.contains(name) && !factor.is_switch())
+                    .then(|| factor.clone().into()),
+            );
+            let is_partial = exponent < 0.0 || exponent.fract() != 0.0;
+            found.extend(
+                is_partial.then(|| Self::term(1.0, Product::from([(factor.clone(), Number(exponent))]))),
+            );
+        });
+        found
+    }
+
+    /// What `select` finds in its factors at all depths.
+    fn collect<T: Ord>(&self, select: impl Fn(&Factor) -> Option<T>) -> BTreeSet<T> {
+        let mut found = BTreeSet::new();
+        self.visit(&mut |factor, _| found.extend(select(factor)));
+        found
+    }
+
     /// All fields and derivatives that it reads.
     pub fn derivatives(&self) -> BTreeSet<Derivative> {
-        let mut found = BTreeSet::new();
-        for factor in self.0.keys().flat_map(Product::keys) {
-            found.extend(factor.inner().iter().flat_map(Self::derivatives));
-            if let Factor::Field(derivative) = factor {
-                found.insert(*derivative);
-            }
-        }
-        found
+        self.collect(|factor| if let Factor::Field(own) = factor { Some(*own) } else { None })
     }
 
     /// All varying coefficients, and derivatives of them, that it reads.
     pub fn coefficients(&self) -> BTreeSet<Varying> {
-        let of_factor = |factor: &Factor| match factor {
-            Factor::Coefficient(varying) => BTreeSet::from([varying.clone()]),
-            _ => factor.inner().iter().flat_map(Self::coefficients).collect(),
-        };
-        self.0.keys().flat_map(Product::keys).flat_map(of_factor).collect()
+        self.collect(|factor| if let Factor::Coefficient(own) = factor { Some(own.clone()) } else { None })
+    }
+
+    /// The terms that pass a test, and the others.
+    pub fn partition(&self, test: impl Fn(&Self) -> bool) -> (Self, Self) {
+        let (chosen, others): (Vec<Self>, Vec<Self>) = self.summands().partition(test);
+        (chosen.into_iter().sum(), others.into_iter().sum())
+    }
+
+    /// For each product of derivatives in it, the sum that multiplies that.
+    fn by_derivatives(&self) -> BTreeMap<Product, Self> {
+        let mut groups = BTreeMap::<Product, Self>::new();
+        for (coefficient, product) in self.terms() {
+            let (derivatives, values) =
+                product.clone().into_iter().partition(|(own, _)| own.reads_derivative());
+            groups.entry(derivatives).or_default().add_term(coefficient, values);
+        }
+        groups
     }
 
     /// The same with each field and derivative replaced.
     pub fn substitute(&self, replace: &impl Fn(Derivative) -> Self) -> Self {
         let of_factor = |factor: &Factor| match factor {
             Factor::Field(derivative) => replace(*derivative),
-            Factor::Bracket(inner) => inner.substitute(replace),
+            Factor::Bracket(inner) => inner.substitute(replace).in_brackets(),
             Factor::Call(name, arguments) => {
                 Factor::Call(name, arguments.iter().map(|argument| argument.substitute(replace)).collect())
                     .into()
@@ -213,7 +283,34 @@ impl Expression {
         }
     }
 
-    fn in_brackets(&self) -> Self {
+    /// A power as the user wrote it. A low one of a sum is a product like any other.
+    fn whole_power(&self, exponent: f64) -> Self {
+        let count = exponent.abs();
+        if !(self.reads_derivative()
+            && count.fract() == 0.0
+            && (2.0..=HIGHEST_EXPANDED_POWER).contains(&count))
+        {
+            return self.power(exponent);
+        }
+        (1..count as usize).fold(self.clone(), |product, _| &product * self).power(exponent.signum())
+    }
+
+    /// The same with all terms that read no derivative in one bracket.
+    fn grouped(&self) -> Self {
+        if self.len() == 1 {
+            return self.clone();
+        }
+        let (derivatives, values) = self.partition(Self::reads_derivative);
+        derivatives + values.in_brackets()
+    }
+
+    /// Whether a product with another is small enough to multiply out.
+    fn has_small_product(&self, other: &Self) -> bool {
+        let size = self.len() * other.size() + other.len() * self.size();
+        self.len() * other.len() <= MOST_TERMS && size <= LARGEST
+    }
+
+    pub fn in_brackets(&self) -> Self {
         if self.len() > 1 { Factor::Bracket(self.clone()).into() } else { self.clone() }
     }
 
@@ -240,10 +337,12 @@ impl Mul for &Expression {
         if self.as_number().is_some() || other.as_number().is_some() {
             return self.multiply_out(other);
         }
-        let is_small = self.len() * other.len() <= MOST_TERMS;
-        let [left, right] = [self, other]
-            .map(|side| if is_small && side.reads(|_| true) { side.clone() } else { side.in_brackets() });
-        left.multiply_out(&right)
+        let (left, right) = (self.grouped(), other.grouped());
+        if left.has_small_product(&right) {
+            left.multiply_out(&right)
+        } else {
+            self.in_brackets().multiply_out(&other.in_brackets())
+        }
     }
 }
 
@@ -255,11 +354,17 @@ impl Mul<f64> for &Expression {
     }
 }
 
+impl AddAssign for Expression {
+    fn add_assign(&mut self, other: Self) {
+        other.0.into_iter().for_each(|(product, coefficient)| self.add_term(coefficient.0, product));
+    }
+}
+
 impl Add for Expression {
     type Output = Self;
 
     fn add(mut self, other: Self) -> Self {
-        other.0.into_iter().for_each(|(product, coefficient)| self.add_term(coefficient.0, product));
+        self += other;
         self
     }
 }

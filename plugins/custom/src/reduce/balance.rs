@@ -5,12 +5,9 @@
 
 use undular_pde::Derivative;
 
-use crate::algebra::{Expression, Factor, Number, Obstacle, Variable};
+use crate::algebra::{Expression, Factor, LARGEST, Number, Obstacle, Variable};
 
-/// The search ends after taking up this many terms. It always ends by itself, but not soon on every input.
-const MOST_ROUNDS: usize = 2000;
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Balance {
     pub rest: Expression,
     /// One component for each axis.
@@ -32,8 +29,17 @@ impl Balance {
     }
 
     pub fn plus(mut self, other: Self) -> Self {
-        self.flux = self.flux.into_iter().zip(other.flux).map(|(a, b)| a + b).collect();
-        Self { rest: self.rest + other.rest, ..self }
+        self.flux.iter_mut().zip(other.flux).for_each(|(own, other)| *own += other);
+        self.rest += other.rest;
+        self
+    }
+
+    /// All that it reads. A derivative in the flux is differentiated once more.
+    pub fn derivatives(&self) -> Vec<Derivative> {
+        let of_flux = |(axis, flux): (usize, &Expression)| {
+            flux.derivatives().into_iter().map(move |own| Variable::Axis(axis).raise(own))
+        };
+        self.rest.derivatives().into_iter().chain(self.flux.iter().enumerate().flat_map(of_flux)).collect()
     }
 
     /// The same with the divergence worked out.
@@ -58,48 +64,72 @@ impl Balance {
         for axis in 0..self.flux.len() {
             for (number, derivative) in self.flux[axis].clone().summands().filter_map(|term| term.as_linear())
             {
-                self.flux[axis] = self.flux[axis].clone() - &Expression::from(derivative) * number;
-                self.rest =
-                    self.rest.clone() + &Expression::from(Variable::Axis(axis).raise(derivative)) * number;
+                self.flux[axis] += &Expression::from(derivative) * -number;
+                self.rest += &Expression::from(Variable::Axis(axis).raise(derivative)) * number;
             }
         }
     }
 
-    /// Moves as much of the rest into the flux as is of use.
-    pub fn in_divergence_form(mut self) -> Self {
-        self.take_up_terms(2);
+    /// Takes terms such as `u/x` out of the flux if that cancels a worse pole in the rest, as it does for `(x u)ₓₓ / x`.
+    /// The divergence is `(xᵐ F)ₓ / xᵐ` with this m.
+    pub fn cancel_poles(&mut self, radial_power: f64) {
+        let (poles, others) =
+            self.flux[0].partition(|term| least_power_of_x(term) < 0.0 && !term.reads(|own| own.order() > 0));
+        let Ok(slope) = poles.differentiate(Variable::Axis(0)) else { return };
+        let spreading = &(&poles * radial_power) * &Expression::from(Factor::Axis(0)).power(-1.0);
+        let rest = self.rest.clone() + slope + spreading;
+        if least_power_of_x(&rest) > least_power_of_x(&self.rest) {
+            (self.rest, self.flux[0]) = (rest, others);
+        }
+    }
+
+    /// Moves as much of the rest into the flux as is of use. With `is_radial`, the divergence and the
+    /// derivatives are [those along a radius](super::radial).
+    pub fn in_divergence_form(mut self, is_radial: bool) -> Self {
+        self.take_up_terms(2, is_radial);
         // With first derivatives the elements give the same either way, so the shorter form is chosen.
         let mut further = self.clone();
-        further.take_up_terms(1);
+        further.take_up_terms(1, is_radial);
         let cost = |balance: &Self| {
             let slopes =
                 balance.rest.summands().filter(|term| term.reads(|derivative| derivative.order() > 0));
             (slopes.count(), balance.rest.len())
         };
-        if cost(&further) < cost(&self) { further } else { self }
+        // But `u_x/x` is finite on an axis, where `dx(u/x)` and `u/x²` are not.
+        let has_new_pole = least_power_of_x(&further.rest) < least_power_of_x(&self.rest);
+        if cost(&further) < cost(&self) && !has_new_pole { further } else { self }
     }
 
     /// Takes up the terms whose highest derivative has at least some order, the highest first.
-    fn take_up_terms(&mut self, least_order: usize) {
-        let mut stubborn = Expression::default();
-        for _ in 0..MOST_ROUNDS {
-            let leader = |term: &Expression| term.derivatives().into_iter().max_by_key(rank);
-            let terms = self.rest.summands().filter_map(|term| Some((leader(&term)?, term)));
-            let highest = terms
-                .filter(|(leader, _)| leader.order() >= least_order)
-                .max_by_key(|(leader, _)| rank(leader));
-            let Some((leader, term)) = highest else { break };
-            self.rest = self.rest.clone() - term.clone();
-            match by_parts(&term, leader, self.flux.len()) {
-                Some((axis, flux, left_over)) => {
-                    self.flux[axis] = self.flux[axis].clone() + flux;
-                    self.rest = self.rest.clone() + left_over;
+    /// What a term leaves over ranks lower, so one round for each derivative ends the search.
+    fn take_up_terms(&mut self, least_order: usize, is_radial: bool) {
+        let (mut stubborn, mut added) = (Expression::default(), 0);
+        while let Some(leader) =
+            self.rest.derivatives().into_iter().max_by_key(rank).filter(|own| own.order() >= least_order)
+        {
+            let terms;
+            (terms, self.rest) = self.rest.partition(|term| term.reads(|own| *own == leader));
+            for term in terms.without_hidden_zeros().summands() {
+                match (added <= LARGEST)
+                    .then(|| by_parts(&term, leader, self.flux.len(), is_radial))
+                    .flatten()
+                {
+                    Some((axis, flux, left_over)) => {
+                        added += left_over.size();
+                        self.flux[axis] += flux;
+                        self.rest += left_over;
+                    }
+                    None => stubborn += term,
                 }
-                None => stubborn = stubborn + term,
             }
         }
-        self.rest = self.rest.clone() + stubborn;
+        self.rest = self.rest.without_hidden_zeros() + stubborn;
     }
+}
+
+/// It is 0 if no term has a negative one.
+fn least_power_of_x(sum: &Expression) -> f64 {
+    sum.terms().filter_map(|(_, product)| Some(product.get(&Factor::Axis(0))?.0)).fold(0.0, f64::min)
 }
 
 /// An order of the derivatives that differentiating keeps.
@@ -108,7 +138,12 @@ fn rank(derivative: &Derivative) -> (usize, usize, Derivative) {
 }
 
 /// An axis, `G` and `L` such that a term is `∂G + L` along that axis, where `L` ranks below the term's `leader`.
-fn by_parts(term: &Expression, leader: Derivative, dim: usize) -> Option<(usize, Expression, Expression)> {
+fn by_parts(
+    term: &Expression,
+    leader: Derivative,
+    dim: usize,
+    is_radial: bool,
+) -> Option<(usize, Expression, Expression)> {
     let (_, product) = term.terms().next()?;
     let cofactor = term * &Expression::from(leader).power(-1.0);
     if product.get(&Factor::Field(leader)) != Some(&Number(1.0)) || cofactor.reads(|other| *other == leader) {
@@ -116,6 +151,9 @@ fn by_parts(term: &Expression, leader: Derivative, dim: usize) -> Option<(usize,
     }
     // An odd derivative goes outermost. What is inside is then symmetric, which keeps the scheme stable.
     let mut axes: Vec<usize> = (0..dim).filter(|&axis| leader.space[axis] > 0).collect();
+    // Along a radius, only `c Δu = ∇·(c ∇u) − ∇c·∇u` holds as it does on a line.
+    let is_odd = |own: &Derivative| !own.space[0].is_multiple_of(2);
+    axes.retain(|&axis| axis > 0 || !(is_radial && term.reads(is_odd)));
     axes.sort_by_key(|&axis| leader.space[axis].is_multiple_of(2));
     axes.into_iter().find_map(|axis| {
         let along = Variable::Axis(axis);

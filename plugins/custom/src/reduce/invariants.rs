@@ -85,5 +85,5 @@ fn keeps_energy(roles: &[Role]) -> bool {
             _ => return false,
         }
     }
-    sum.in_divergence_form().rest.is_zero()
+    sum.in_divergence_form(false).rest.is_zero()
 }

@@ -1,6 +1,6 @@
 //! From equations as they are printed to the solver's form. `docs/method.md` has the rules.
 //!
-//! 1. [`read`] each as `rest + ∇·flux = 0`.
+//! 1. [`read`] each as `rest + ∇·flux = 0`, on a line or along a [`radial`] axis.
 //! 2. Find the [`laplacians`], and move what can go there into the flux ([`balance`]).
 //! 3. Give each field its equation ([`roles`]).
 //! 4. Add a field for each derivative that is still too high ([`system`]).
@@ -8,6 +8,7 @@
 mod balance;
 mod invariants;
 mod laplacians;
+mod radial;
 mod read;
 mod roles;
 mod system;
@@ -18,35 +19,56 @@ use undular_pde::{Context, Derivative, PluginError};
 
 use crate::coefficients::Named;
 use read::Reader;
+use roles::Refusal;
 
 /// More fields than this would not fit in a formula's variables once derivatives are added.
 const MOST_FIELDS: usize = 12;
 
-/// The reduced system of some equations in some fields.
+/// The reduced system of some equations in some fields. With a `radial_power` m, its divergence along x is
+/// `(xᵐ F)ₓ / xᵐ`.
 pub fn reduce(
     equations: &[String],
     fields: &[String],
     coefficients: &Named,
+    radial_power: Option<f64>,
     context: &Context,
 ) -> Result<System, PluginError> {
-    check_fields(fields, equations.len(), context.dim)?;
-    let refusal = |equation: Option<usize>, problem: String| {
+    let mut stems: Vec<String> = fields.iter().map(|name| crate::plain_name(name)).collect();
+    check_fields(&stems, equations.len(), context.dim)?;
+    let refusal = |(equation, problem): Refusal| {
         let subject = match equation {
-            Some(index) if equations.len() > 1 => format!("equations: number {}", index + 1),
+            Some(index) if equations.len() > 1 && index < equations.len() => {
+                format!("equations: number {}", index + 1)
+            }
             _ => "equations".into(),
         };
         PluginError::at("equations", format!("{subject}: {problem}"))
     };
-    let reader = Reader { fields, coefficients, dim: context.dim, constants: &context.constants };
-    let mut balances = Vec::new();
-    for (index, text) in equations.iter().enumerate() {
-        let mut balance = reader.equation(text).map_err(|problem| refusal(Some(index), problem))?;
-        balance.gather_linear_terms();
-        roles::check_orders(&balance, fields).map_err(|problem| refusal(Some(index), problem))?;
-        balances.push(laplacians::with_laplacians(balance).in_divergence_form());
+    let reader =
+        Reader { fields, coefficients, context, is_radial: radial_power.is_some(), radial_power: 0.0 };
+    let mut read = reader.equations(equations).map_err(refusal)?;
+    let literal_power = radial_power.filter(|_| !radial::is_written_for_a_line(&read.balances));
+    if let Some(radial_power) = literal_power {
+        read =
+            radial::read_literally(Reader { radial_power, ..reader }, equations, &read).map_err(refusal)?;
     }
-    let roles = roles::assign(&balances, fields).map_err(|(equation, problem)| refusal(equation, problem))?;
-    Ok(System::new(&roles, fields, context))
+    stems.extend(read.further_fields);
+
+    let mut balances = Vec::new();
+    for (index, mut balance) in read.balances.into_iter().enumerate() {
+        balance.cancel_poles(literal_power.unwrap_or(0.0));
+        if literal_power.is_none() {
+            balance.gather_linear_terms();
+        }
+        roles::check_orders(&balance, &stems).map_err(|problem| refusal((Some(index), problem)))?;
+        balances.push(laplacians::with_laplacians(balance).in_divergence_form(literal_power.is_some()));
+    }
+    let mut system = System::new(&roles::assign(&balances, &stems).map_err(refusal)?, &stems, context);
+    system.readings = read.texts;
+    if radial_power.is_some() {
+        radial::adopt(&mut system).map_err(|problem| refusal((None, problem)))?;
+    }
+    Ok(system)
 }
 
 fn check_fields(fields: &[String], equations: usize, dim: usize) -> Result<(), PluginError> {

@@ -1,10 +1,10 @@
 //! Which field each equation is for, and whether its time derivative has the plain form.
 
-use undular_formula::{Constants, Formula};
 use undular_pde::Derivative;
 
 use super::balance::Balance;
 use crate::algebra::{Expression, Factor, Variable};
+use crate::coefficients::Varying;
 
 /// The highest orders in space and in time.
 const MOST_IN_SPACE: usize = 5;
@@ -34,7 +34,7 @@ impl Role {
     /// The moving mesh carries `u − μ Δu` along. With `u` alone, short waves would grow.
     pub fn smoothing(&self) -> f64 {
         let size = |part: &Expression, own: Derivative| {
-            let coefficient = part.differentiate(Variable::Field(own)).unwrap_or_default();
+            let coefficient = part.differentiate_between_jumps(Variable::Field(own)).unwrap_or_default();
             typical_value(&coefficient).abs()
         };
         let a = size(&self.balance.rest, self.rate);
@@ -49,23 +49,19 @@ impl Role {
 /// The value where each coefficient is in the middle of its range, and all else is a half, which is within the range of
 /// a saturation too.
 fn typical_value(expression: &Expression) -> f64 {
-    let mut constants = Constants::new();
-    expression.coefficients().iter().for_each(|own| constants.insert(own.name(), own.typical_value()));
-    let formula = Formula::parse(&expression.text(&|_| "x".into()), &["x", "y", "z", "t"], &constants);
-    formula.map_or(f64::NAN, |formula| formula.value(&[0.5; 4]))
-}
-
-/// A derivative's order, with that of the divergence if it stands in the flux.
-fn orders(balance: &Balance) -> Vec<Derivative> {
-    let of_flux = |(axis, flux): (usize, &Expression)| {
-        flux.derivatives().into_iter().map(move |own| Variable::Axis(axis).raise(own))
+    let coefficients: Vec<Varying> = expression.coefficients().into_iter().collect();
+    let values: Vec<f64> = coefficients.iter().map(Varying::typical_value).chain([0.5]).collect();
+    let index = |leaf: &Factor| {
+        let is_it = |own| matches!(leaf, Factor::Coefficient(wanted) if wanted == own);
+        coefficients.iter().position(is_it).unwrap_or(coefficients.len())
     };
-    balance.rest.derivatives().into_iter().chain(balance.flux.iter().enumerate().flat_map(of_flux)).collect()
+    expression.compile(values.len(), &index).map_or(f64::NAN, |formula| formula.value(&values))
 }
 
 /// Refuses derivatives that are too high.
 pub fn check_orders(balance: &Balance, fields: &[String]) -> Result<(), String> {
-    match orders(balance).into_iter().find(|own| own.order() > MOST_IN_SPACE || own.time > MOST_IN_TIME) {
+    match balance.derivatives().into_iter().find(|own| own.order() > MOST_IN_SPACE || own.time > MOST_IN_TIME)
+    {
         Some(own) => Err(format!(
             "it has the term {}; derivatives may go up to the fifth in space and the second in time",
             own.name(fields)
@@ -76,7 +72,7 @@ pub fn check_orders(balance: &Balance, fields: &[String]) -> Result<(), String> 
 
 /// The role of each field in turn.
 pub fn assign(equations: &[Balance], fields: &[String]) -> Result<Vec<Role>, Refusal> {
-    let terms: Vec<Vec<Derivative>> = equations.iter().map(orders).collect();
+    let terms: Vec<Vec<Derivative>> = equations.iter().map(Balance::derivatives).collect();
     let rate_of = |field: usize| {
         let mut rate = Derivative::of(field);
         rate.time =
@@ -168,7 +164,7 @@ fn matching(count: usize, suits: &impl Fn(usize, usize) -> bool) -> Result<Vec<u
 
 /// The equation with the sign that puts its rate on the left, so that a source on the right means what it should.
 fn with_positive_rate(balance: &Balance, rate: Derivative) -> Balance {
-    let coefficient = balance.rest.differentiate(Variable::Field(rate)).unwrap_or_default();
+    let coefficient = balance.rest.differentiate_between_jumps(Variable::Field(rate)).unwrap_or_default();
     let is_negative = rate.time > 0 && typical_value(&coefficient) < 0.0;
     balance.map(|part| part * if is_negative { -1.0 } else { 1.0 })
 }

@@ -27,6 +27,10 @@ pub struct System {
     pub fields: Vec<Field>,
     /// The mass and the energy.
     pub integrals: [Integral; 2],
+    /// How each equation was read, in plain notation.
+    pub readings: Vec<String>,
+    /// Whether x is a radius, and the divergence that of a cylinder or a sphere.
+    pub is_radial: bool,
 }
 
 /// `a ∂u/∂t − ∇·(μ ∇∂u/∂t) + ∇·flux = source`, without the first two terms for a constraint.
@@ -115,6 +119,7 @@ impl System {
     pub fn new(roles: &[Role], stems: &[String], context: &Context) -> Self {
         let dim = context.dim;
         let mut fields = Vec::new();
+        let read: Vec<Derivative> = roles.iter().flat_map(|role| role.balance.derivatives()).collect();
         for role in roles {
             let at_order = |time: usize| {
                 let mut derivative = role.rate;
@@ -125,7 +130,11 @@ impl System {
             let last = role.rate.time - usize::from(role.plain.is_some());
             let inertia =
                 role.plain.clone().unwrap_or_else(|| Inertia { a: 1.0.into(), mu: role.smoothing().into() });
-            let inertia_of = |time: usize| match time + 2 == role.rate.time && inertia.mu.is_zero() {
+            // An oscillator at each point has no waves.
+            let is_wave = role.balance.derivatives().iter().any(|own| own.order() > 0)
+                || read.iter().any(|own| own.field == role.rate.field && own.order() > 0);
+            let inertia_of = |time: usize| match time + 2 == role.rate.time && inertia.mu.is_zero() && is_wave
+            {
                 true => Inertia { a: 1.0.into(), mu: (WAVE_SMOOTHING * context.element_size).powi(2).into() },
                 false => inertia.clone(),
             };
@@ -136,7 +145,8 @@ impl System {
             fields.push(Field::new(at_order(last), role.plain.clone(), role.balance.clone()));
         }
         let integrals = invariants::standard(roles);
-        let mut system = Self { dim, stems: stems.to_vec(), fields, integrals };
+        let mut system =
+            Self { dim, stems: stems.to_vec(), fields, integrals, readings: Vec::new(), is_radial: false };
         system.symmetrise();
         while let Some(missing) = system.missing_field() {
             system.fields.push(Field::defining(missing, dim));
@@ -227,7 +237,8 @@ impl System {
     /// The system as `undular describe` shows it.
     pub fn description(&self) -> String {
         let name = |derivative: &Derivative| derivative.name(&self.stems);
-        let mut lines = Vec::new();
+        let mut lines: Vec<String> = self.readings.iter().map(|text| format!("read as:\t{text}")).collect();
+        let along_x = if self.is_radial { "divr" } else { "dx" };
         for field in &self.fields {
             let own = name(&field.meaning);
             let name = |derivative: &Derivative| {
@@ -236,11 +247,11 @@ impl System {
             let v = field.inertia.as_ref().map(|Inertia { a, mu }| {
                 let value = (a * &field.meaning.into()).text(&name);
                 let slopes = (0..self.dim).map(|axis| mu * &Variable::Axis(axis).raise(field.meaning).into());
-                let terms = divergence(slopes, &name);
+                let terms = divergence(along_x, slopes, &name);
                 format!("dt({})", [vec![value], terms].concat().join(" - "))
             });
             let left: Vec<String> =
-                v.into_iter().chain(divergence(field.flux.iter().cloned(), &name)).collect();
+                v.into_iter().chain(divergence(along_x, field.flux.iter().cloned(), &name)).collect();
             let left = if left.is_empty() { "0".into() } else { left.join(" + ") };
             lines.push(format!("{own}:\t{left} = {}", field.source.text(&name)));
         }
@@ -253,7 +264,11 @@ impl System {
 }
 
 /// The terms of a divergence that are not zero.
-fn divergence(flux: impl Iterator<Item = Expression>, name: &impl Fn(&Derivative) -> String) -> Vec<String> {
-    let components = ["dx", "dy", "dz"].into_iter().zip(flux).filter(|(_, flux)| !flux.is_zero());
+fn divergence(
+    along_x: &str,
+    flux: impl Iterator<Item = Expression>,
+    name: &impl Fn(&Derivative) -> String,
+) -> Vec<String> {
+    let components = [along_x, "dy", "dz"].into_iter().zip(flux).filter(|(_, flux)| !flux.is_zero());
     components.map(|(operator, flux)| format!("{operator}({})", flux.text(name))).collect()
 }
