@@ -53,3 +53,21 @@ fn a_reduced_equation_can_be_described_checked_and_solved_to_an_accuracy() {
     // The solution's L2 norm is about 3.2.
     assert_below(&scratch.solve("case.toml --accuracy 1e-5"), "fields.u.error.l2", 3.2e-5);
 }
+
+#[test]
+fn describe_prints_how_printed_text_was_read() {
+    let scratch = scratch();
+    scratch.write(
+        "case.toml",
+        r"pde = { name = 'custom', equations = '(1 - \mu\partial_x^2)u_t + uu_x = 0.' }
+        constants.mu = '½'
+        domain.x = [0, 1]
+        initial.u = '\operatorname{sech}^2(2x)'
+        boundary.right.u.equation = '\partial u/\partial n + u^4(1, t) = 0'
+        time.end = 1",
+    );
+    let description = scratch.undular("describe case.toml").exits(0).stdout;
+    for reading in ["u_t - mu*u_xxt + u*u_x = 0", "1/2", "sech(2*x)^2", "u_n + u^4 = 0"] {
+        assert!(description.contains(reading), "{description}");
+    }
+}

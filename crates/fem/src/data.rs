@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use undular_pde::EquationError;
+use undular_pde::{Batch, EquationError};
 
 type Evaluate = dyn Fn(&[f64], f64, &mut [f64]) + Send + Sync;
 type Enclose = dyn Fn(&[[f64; 2]], [f64; 2]) -> Bounds + Send + Sync;
@@ -163,6 +163,34 @@ pub enum Condition {
     /// A wall, along which a vector slips and through which no other field has a flux. For a component `g_i` of a vector's
     /// data, which do not change in time, the vector has `u·n = g·n`. The data of a solid wall are zero.
     Wall(Function),
+    /// As [`Self::Free`], but the side has a flux of its own, which then serves all fields there.
+    #[doc(hidden)]
+    Flux(Arc<dyn SideFlux>),
+    /// As [`Self::Neumann`], for a constraint that is fixed only up to a constant, or a field whose rate is one.
+    /// That constraint then has the mean zero.
+    #[doc(hidden)]
+    Floating {
+        /// The outward normal derivative.
+        slope: Function,
+        /// The equation gives minus this for its `∂S/∂u`, in place of 0, which keeps Newton's matrix regular.
+        shift: f64,
+    },
+}
+
+/// The flux through a side, where that is not just the equation's. Its arrays are those of an equation, and the unit
+/// `normals` are `[axis][point]`.
+pub trait SideFlux: fmt::Debug + Send + Sync {
+    /// In place of the equation's terms.
+    fn terms(&self, batch: &Batch<'_>, normals: &[f64], out: &mut [f64]) -> Result<(), EquationError>;
+
+    /// In place of their derivatives.
+    fn derivatives(&self, batch: &Batch<'_>, normals: &[f64], out: &mut [f64]) -> Result<(), EquationError>;
+
+    /// Functions with the size and the pulses of the slopes that it brings about.
+    fn drives(&self) -> &[Function];
+
+    /// The flux during a short ramp at the start, in which the initial values come to meet its conditions.
+    fn during_first_ramp(&self, duration: f64) -> Arc<dyn SideFlux>;
 }
 
 impl Condition {
@@ -170,21 +198,35 @@ impl Condition {
     pub fn value(&self) -> Option<&Function> {
         match self {
             Self::Dirichlet(value) | Self::Clamped { value, .. } => Some(value),
-            Self::Neumann(_) | Self::Robin { .. } | Self::Free | Self::Wall(_) => None,
+            Self::Neumann(_)
+            | Self::Robin { .. }
+            | Self::Free
+            | Self::Wall(_)
+            | Self::Flux(_)
+            | Self::Floating { .. } => None,
         }
     }
 
     /// `h` of `∂u/∂n + r u = h`, if that is prescribed.
     pub fn slope(&self) -> Option<&Function> {
         match self {
-            Self::Neumann(slope) | Self::Robin { slope, .. } | Self::Clamped { slope, .. } => Some(slope),
-            Self::Dirichlet(_) | Self::Free | Self::Wall(_) => None,
+            Self::Neumann(slope)
+            | Self::Robin { slope, .. }
+            | Self::Clamped { slope, .. }
+            | Self::Floating { slope, .. } => Some(slope),
+            Self::Dirichlet(_) | Self::Free | Self::Wall(_) | Self::Flux(_) => None,
         }
     }
 
     /// The data of a wall, if it is one.
     pub fn wall(&self) -> Option<&Function> {
         if let Self::Wall(data) = self { Some(data) } else { None }
+    }
+
+    /// The side's own flux, if it has one.
+    #[doc(hidden)]
+    pub fn flux(&self) -> Option<&Arc<dyn SideFlux>> {
+        if let Self::Flux(flux) = self { Some(flux) } else { None }
     }
 
     /// Its `r`, unless that is zero.

@@ -50,6 +50,12 @@ pub use scheme::{Inertia, Scheme};
 pub use smoothness::SmoothnessPenalty;
 pub use space::{Polynomials, Space};
 
+/// What undular's other crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::data::SideFlux;
+}
+
 /// The highest degree of the elements.
 pub const HIGHEST_DEGREE: usize = 8;
 

@@ -1,6 +1,7 @@
 //! Each field's initial values, exact solution, source and boundary conditions.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use undular_io::case::{Boundary, Case, CaseError, Data, unknown};
 use undular_pde::Signature;
@@ -9,6 +10,7 @@ use undular_solver::{Condition, Field, Function};
 use crate::domain::{DEFAULT, Region};
 use crate::files::Reader;
 use crate::functions::{Functions, Over};
+use crate::system::{System, initial_values};
 
 /// The keys under which a case can give data for one shown field.
 struct Keys {
@@ -17,7 +19,6 @@ struct Keys {
     rate: Option<String>,
     /// `u_xx` or the like, for boundary conditions, if the equation has one such derivative as a field.
     curvature: Option<String>,
-    is_constraint: bool,
 }
 
 impl Keys {
@@ -36,17 +37,70 @@ impl Keys {
             name: signature.fields[field].clone(),
             rate: rate.map(|(other, _)| signature.fields[*other].clone()),
             curvature: curvatures.pop_first().filter(|_| curvatures.is_empty()),
-            is_constraint: field >= signature.evolving_fields(),
         }
     }
 }
 
-pub(crate) fn build(
+/// A condition that the case gives.
+#[derive(Clone)]
+pub(crate) struct Given {
+    /// Its dotted key.
+    pub key: String,
+    /// Whether it is under `default`.
+    pub is_default: bool,
+    pub condition: Condition,
+    /// Its text, if it is an equation. The condition is then still to be made.
+    pub equation: Option<String>,
+}
+
+/// A shown field's data as the case gives them.
+pub(crate) struct Draft {
+    /// Its own, or else the exact solution's.
+    initial: Option<Function>,
+    initial_rate: Option<Function>,
+    exact: Option<Function>,
+    pub source: Option<Function>,
+    /// By label.
+    pub given: Vec<Option<Given>>,
+    second_derivative: Vec<Option<Condition>>,
+}
+
+/// The fields, each of which is held on the sides where the case gives it no condition.
+pub(crate) fn complete(
+    drafts: &[Draft],
+    system: &Arc<System>,
+    region: &Region,
+) -> Result<Vec<Field>, CaseError> {
+    let signature = system.signature();
+    let shown = signature.shown_fields();
+    let found = initial_values(system, region, drafts.iter().map(|draft| draft.initial.clone()).collect())?;
+    let field = |((draft, &field), found): ((&Draft, &usize), Option<Function>)| {
+        let name = &signature.fields[field];
+        // A constraint is solved for, so it needs no values of its own.
+        let guess = (field >= signature.evolving_fields()).then(|| Function::constant(0.0));
+        let initial = draft.initial.clone().or(guess).or(found.clone()).ok_or_else(|| {
+            let problem = format!("is missing; add `{name} = \"FORMULA\"` under [initial] or under [exact]");
+            CaseError::new(format!("initial.{name}"), problem)
+        })?;
+        let held = Condition::Dirichlet(draft.exact.clone().or(found).unwrap_or_else(|| initial.clone()));
+        let conditions =
+            draft.given.iter().map(|given| given.as_ref().map_or(&held, |own| &own.condition).clone());
+        let mut field = Field::new(initial, conditions.collect());
+        (field.initial_rate, field.exact, field.source) =
+            (draft.initial_rate.clone(), draft.exact.clone(), draft.source.clone());
+        field.second_derivative.clone_from(&draft.second_derivative);
+        field.walls = (0..draft.given.len()).filter(|&label| draft.given[label].is_some()).collect();
+        Ok(field)
+    };
+    drafts.iter().zip(&shown).zip(found).map(field).collect()
+}
+
+pub(crate) fn read(
     case: &Case,
     signature: &Signature,
     region: &mut Region,
     reader: &mut Reader<'_>,
-) -> Result<Vec<Field>, CaseError> {
+) -> Result<Vec<Draft>, CaseError> {
     let keys: Vec<Keys> =
         signature.shown_fields().into_iter().map(|field| Keys::of(signature, field)).collect();
     let names = signature.shown_names();
@@ -62,7 +116,7 @@ pub(crate) fn build(
     }
     check_cuts(case, &names, region)?;
     let mut functions = Functions { case, region, reader, warnings: Vec::new() };
-    let fields = keys.iter().map(|keys| field(keys, &mut functions)).collect();
+    let fields = keys.iter().map(|keys| draft(keys, &mut functions)).collect();
     let warnings = functions.warnings;
     region.warnings.extend(warnings);
     fields
@@ -126,7 +180,7 @@ fn check_cuts(case: &Case, fields: &[String], region: &Region) -> Result<(), Cas
     Ok(())
 }
 
-fn field(keys: &Keys, functions: &mut Functions<'_, '_>) -> Result<Field, CaseError> {
+fn draft(keys: &Keys, functions: &mut Functions<'_, '_>) -> Result<Draft, CaseError> {
     let case = functions.case;
     let name = keys.name.as_str();
     let mut given = |table: &str, name: &str, entries: &BTreeMap<String, Data>| {
@@ -139,34 +193,14 @@ fn field(keys: &Keys, functions: &mut Functions<'_, '_>) -> Result<Field, CaseEr
     let source = given("source", name, &case.source)?;
     let initial_rate =
         keys.rate.as_ref().map(|rate| given("initial", rate, &case.initial)).transpose()?.flatten();
-    // A constraint is solved for, so it needs no values of its own.
-    let fallback = exact.clone().or_else(|| keys.is_constraint.then(|| Function::constant(0.0)));
-    let initial = given("initial", name, &case.initial)?.or(fallback).ok_or_else(|| {
-        let problem = format!("is missing; add `{name} = \"FORMULA\"` under [initial] or under [exact]");
-        CaseError::new(format!("initial.{name}"), problem)
-    })?;
-    let initial = initial.frozen_at(0.0);
-    let held = Condition::Dirichlet(exact.clone().unwrap_or_else(|| initial.clone()));
-    let conditions =
-        boundary(name, functions)?.into_iter().map(|given| given.unwrap_or_else(|| held.clone()));
-    let mut field = Field::new(initial, conditions.collect());
-    field.initial_rate = initial_rate;
-    if let Some(curvature) = &keys.curvature {
-        field.second_derivative = boundary(curvature, functions)?;
+    let initial = given("initial", name, &case.initial)?.or(exact.clone()).map(|own| own.frozen_at(0.0));
+    let given = boundary(name, functions)?;
+    let curvatures = keys.curvature.as_ref().map_or(Ok(Vec::new()), |name| boundary(name, functions))?;
+    if let Some(law) = curvatures.iter().flatten().find(|given| given.equation.is_some()) {
+        return Err(CaseError::new(&law.key, "cannot be an equation; give its value, or neumann"));
     }
-    field.exact = exact;
-    field.source = source;
-    field.walls = given_labels(case, name, functions.region);
-    Ok(field)
-}
-
-/// The labels on which the case itself gives a field a condition.
-fn given_labels(case: &Case, field: &str, region: &Region) -> Vec<usize> {
-    let gives = |group: &str| case.boundary.get(group).is_some_and(|given| given.contains_key(field));
-    let is_given = |label: &usize| {
-        gives(DEFAULT) || region.groups.iter().any(|(group, labels)| labels.contains(label) && gives(group))
-    };
-    (0..region.label_count).filter(is_given).collect()
+    let second_derivative = curvatures.into_iter().map(|given| given.map(|own| own.condition)).collect();
+    Ok(Draft { initial, initial_rate, exact, source, given, second_derivative })
 }
 
 fn condition(key: &str, entry: &Boundary, functions: &mut Functions<'_, '_>) -> Result<Condition, CaseError> {
@@ -185,15 +219,20 @@ fn condition(key: &str, entry: &Boundary, functions: &mut Functions<'_, '_>) -> 
 }
 
 /// For each label of the mesh, the condition that the case gives.
-fn boundary(field: &str, functions: &mut Functions<'_, '_>) -> Result<Vec<Option<Condition>>, CaseError> {
+fn boundary(field: &str, functions: &mut Functions<'_, '_>) -> Result<Vec<Option<Given>>, CaseError> {
     let mut fallback = None;
     let case = functions.case;
     let region = functions.region;
     let key = |group: &str| format!("boundary.{group}.{field}");
-    let mut given: Vec<(&str, &[usize], Condition)> = Vec::new();
+    let mut given: Vec<(&str, &[usize], Given)> = Vec::new();
     for (name, entries) in &case.boundary {
         let Some(entry) = entries.get(field) else { continue };
-        let condition = condition(&key(name), entry, functions)?;
+        let condition = Given {
+            key: key(name),
+            is_default: name == DEFAULT,
+            condition: condition(&key(name), entry, functions)?,
+            equation: entry.equation.clone(),
+        };
         match region.groups.iter().find(|(group, _)| group == name && name != DEFAULT) {
             Some((_, labels)) => given.push((name, labels, condition)),
             None => fallback = Some(condition),

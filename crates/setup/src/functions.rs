@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use undular_formula::{Formula, Input};
+use undular_formula::internal::{Reading as Read, Vocabulary};
+use undular_formula::{Formula, FormulaError, Input};
 use undular_io::case::{Case, CaseError, Data, Varying};
 use undular_io::limits::CSV_BYTES;
 use undular_io::samples::{Curve, Reading, Selection, Surface, Volume};
@@ -53,24 +54,34 @@ impl Functions<'_, '_> {
             return function;
         }
         let dim = self.region.bounds.len();
-        let formula = Formula::parse(&self.with_parameters(text), &VARIABLES[..=dim], &self.case.constants);
+        let formula = self
+            .with_parameters(text)
+            .and_then(|text| Formula::parse(&text, &VARIABLES[..=dim], &self.case.constants));
         let formula = formula.map_err(|error| CaseError::new(key, error.to_string()))?;
         Ok(function_of(formula, dim))
     }
 
     /// A formula's text, with the formula of each parameter that varies in place of its name. A constant hides one.
-    fn with_parameters(&self, text: &str) -> String {
-        let is_in_name = |c: char| c.is_alphanumeric() || c == '_';
+    fn with_parameters(&self, text: &str) -> Result<String, FormulaError> {
+        let parameters = parameter_formulas(self.case);
+        if parameters.is_empty() {
+            return Ok(text.into());
+        }
+        let names = parameters.iter().map(|&(name, _)| name);
+        let variables: Vec<&str> =
+            VARIABLES[..=self.region.bounds.len()].iter().copied().chain(names).collect();
+        let plain = |text: &str| {
+            Ok(Read::of_formula(text, Vocabulary::plain(&variables, &self.case.constants))?.text())
+        };
+        let is_in_name = |c: char| c.is_alphanumeric() || "_\\{}".contains(c);
         let replaced = |piece: &str| {
             let name = piece.trim_end_matches(|c| !is_in_name(c));
-            let is_constant = self.case.constants.iter().any(|(constant, _)| constant == name);
-            let is_it = |key: &str| key.rsplit('.').next() == Some(name) && !is_constant;
-            match self.case.varying.iter().find(|(key, _)| is_it(key)) {
-                Some((_, Varying::Given(Data::Formula(own)))) => format!("({own}){}", &piece[name.len()..]),
-                _ => piece.to_owned(),
+            match parameters.iter().find(|(known, _)| *known == name) {
+                Some((_, own)) => Ok(format!("({}){}", plain(own)?, &piece[name.len()..])),
+                None => Ok(piece.to_owned()),
             }
         };
-        text.split_inclusive(|c| !is_in_name(c)).map(replaced).collect()
+        plain(text)?.split_inclusive(|c| !is_in_name(c)).map(replaced).collect()
     }
 
     /// A function of the position alone.
@@ -136,23 +147,64 @@ pub(crate) fn function_of_time(curve: Curve) -> Function {
     function.with_bounds(move |_, time| bounds_of(&bounded, time))
 }
 
+/// The name and the formula of each parameter that varies by one, unless a constant has that name.
+pub(crate) fn parameter_formulas(case: &Case) -> Vec<(&str, &str)> {
+    let formulas = case.varying.iter().filter_map(|(key, varying)| match varying {
+        Varying::Given(Data::Formula(text)) => Some((key.rsplit('.').next()?, text.as_str())),
+        _ => None,
+    });
+    formulas.filter(|(name, _)| case.constants.get(name).is_none()).collect()
+}
+
 /// A formula of the time and `dim` axes, with its bounds and derivatives.
 pub(crate) fn function_of(formula: Formula, dim: usize) -> Function {
-    let formula = Arc::new(formula);
-    let [bounded, differentiated] = [(); 2].map(|()| Arc::clone(&formula));
+    function_with(formula, dim, Arc::new([]), 1.0)
+}
+
+/// The same times a factor, for a formula whose further variables are held at some values.
+pub(crate) fn function_with(formula: Formula, dim: usize, held: Arc<[f64]>, factor: f64) -> Function {
+    let parts = Arc::new((formula, held));
+    let [bounded, differentiated] = [(); 2].map(|()| Arc::clone(&parts));
     let function = Function::batched(move |points, t, values| {
+        let (formula, held) = &*parts;
         let row = |axis: usize| Input::Row(points.get(axis * values.len()..).unwrap_or_default());
-        formula.evaluate(&[Input::Scalar(t), row(0), row(1), row(2)][..=dim], values);
+        let place = &[Input::Scalar(t), row(0), row(1), row(2)][..=dim];
+        if held.is_empty() {
+            formula.evaluate(place, values);
+        } else {
+            formula.evaluate(
+                &[place, &Vec::from_iter(held.iter().copied().map(Input::Scalar))].concat(),
+                values,
+            );
+        }
+        if factor != 1.0 {
+            values.iter_mut().for_each(|value| *value *= factor);
+        }
     });
     function
         .with_bounds(move |region, time| {
-            let bounds = bounded.bounds(&[time, region[0], region[dim / 2], region[dim - 1]], TIME);
-            Bounds::new(bounds.low, bounds.high).jumping(bounds.may_jump)
+            let (formula, held) = &*bounded;
+            let place = &[time, region[0], region[dim / 2], region[dim - 1]][..=dim];
+            let bounds = match held.is_empty() {
+                true => formula.bounds(place, TIME),
+                false => formula
+                    .bounds(&[place, &Vec::from_iter(held.iter().map(|&value| [value; 2]))].concat(), TIME),
+            };
+            let [low, high] = [bounds.low, bounds.high].map(|end| factor * end);
+            Bounds::new(low.min(high), low.max(high)).jumping(bounds.may_jump)
         })
         .with_derivatives(move |variable| {
+            let (formula, held) = &*differentiated;
             let index = if let Variable::Axis(axis) = variable { 1 + axis } else { TIME };
-            function_of(differentiated.derivative(index), dim)
+            function_with(formula.derivative(index), dim, Arc::clone(held), factor)
         })
+}
+
+/// The value at one point.
+pub(crate) fn value_at(function: &Function, point: &[f64], t: f64) -> f64 {
+    let mut value = [0.0];
+    function.evaluate(point, t, &mut value);
+    value[0]
 }
 
 /// Bounds on a curve that show a pulse on a slope too. The tightest would not, if the slope's end is higher than

@@ -2,21 +2,19 @@
 
 use std::sync::Arc;
 
+use undular_formula::internal::{Reading, Vocabulary};
 use undular_formula::{Formula, Input};
 use undular_io::case::{Case, CaseError, Data};
-use undular_pde::{Batch, Derivative, Equation, EquationError, Features, Invariant, Signature};
+use undular_pde::{Batch, Derivative, Equation, Invariant, Signature};
 
 use crate::functions::VARIABLES;
+use crate::layer::{self, Done, Layer};
 
 /// Columns of the table of steps, which has one for each invariant too.
 const TAKEN: [&str; 4] = ["time", "step_size", "rejected", "min_element_size"];
 
-struct WithInvariants {
-    equation: Arc<dyn Equation>,
-    signature: Signature,
-    /// Of the time, the position, and the rows of a batch's state.
-    densities: Vec<Formula>,
-}
+/// The integrands, as formulas of the time, the position, and the rows of a batch's state.
+struct Densities(Vec<Formula>);
 
 /// The equation with the case's `[invariants]`.
 pub(crate) fn add(equation: Arc<dyn Equation>, case: &Case) -> Result<Arc<dyn Equation>, CaseError> {
@@ -26,6 +24,11 @@ pub(crate) fn add(equation: Arc<dyn Equation>, case: &Case) -> Result<Arc<dyn Eq
     let mut signature = equation.signature().clone();
     let variables = variables(&signature);
     let variables: Vec<&str> = variables.iter().map(String::as_str).collect();
+    let shown = signature.shown_names();
+    let functions: Vec<&str> = shown.iter().map(String::as_str).collect();
+    let plain = Vocabulary::plain(&VARIABLES[..=signature.dim], &case.constants);
+    let vocabulary =
+        Vocabulary { functions: &functions, unknowns: functions.len(), dim: signature.dim, ..plain };
     let mut densities = Vec::new();
     for (name, data) in &case.invariants {
         let refusal = |problem: String| CaseError::new(format!("invariants.{name}"), problem);
@@ -45,12 +48,15 @@ pub(crate) fn add(equation: Arc<dyn Equation>, case: &Case) -> Result<Arc<dyn Eq
             Data::Number(number) => number.to_string(),
             Data::File { .. } => return Err(refusal("must be a formula".into())),
         };
-        densities.push(
-            Formula::parse(&text, &variables, &case.constants).map_err(|error| refusal(error.to_string()))?,
-        );
+        let parse = |text: &str| Formula::parse(text, &variables, &case.constants);
+        // The variables have the plain names of the derivatives, to which any other notation is brought first.
+        let density = parse(&text).or_else(|error| {
+            Reading::of_formula(&text, vocabulary).map_or(Err(error), |own| parse(&own.text()))
+        });
+        densities.push(density.map_err(|error| refusal(error.to_string()))?);
         signature.invariants.push(Invariant::reported(name));
     }
-    Ok(Arc::new(WithInvariants { equation, signature, densities }))
+    Ok(layer::cover(&equation, signature, Densities(densities)))
 }
 
 /// The time, the axes, and each field followed by its slopes.
@@ -67,30 +73,12 @@ fn variables(signature: &Signature) -> Vec<String> {
     names
 }
 
-// A method left to its default would hide the equation's own.
-#[deny(clippy::missing_trait_methods)]
-impl Equation for WithInvariants {
-    fn signature(&self) -> &Signature {
-        &self.signature
-    }
-
-    fn coefficients(&self, x: &[f64], a: &mut [f64], mu: &mut [f64]) -> Result<(), EquationError> {
-        self.equation.coefficients(x, a, mu)
-    }
-
-    fn terms(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
-        self.equation.terms(batch, out)
-    }
-
-    fn derivatives(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
-        self.equation.derivatives(batch, out)
-    }
-
-    fn densities(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
-        let (own, added) = out.split_at_mut(self.equation.signature().invariants.len() * batch.len);
-        self.equation.densities(batch, own)?;
+impl Layer for Densities {
+    fn densities(&self, inner: &dyn Equation, batch: &Batch<'_>, out: &mut [f64]) -> Done {
+        let Signature { dim, fields, invariants, .. } = inner.signature();
+        let (own, added) = out.split_at_mut(invariants.len() * batch.len);
+        inner.densities(batch, own)?;
         let len = batch.len.max(1);
-        let Signature { dim, fields, .. } = &self.signature;
         let rows = batch
             .x
             .chunks_exact(len)
@@ -98,21 +86,9 @@ impl Equation for WithInvariants {
             .chain(batch.state.chunks_exact(len).take(fields.len() * (1 + dim)));
         let inputs: Vec<Input<'_>> =
             std::iter::once(Input::Scalar(batch.t)).chain(rows.map(Input::Row)).collect();
-        for (density, out) in self.densities.iter().zip(added.chunks_exact_mut(len)) {
+        for (density, out) in self.0.iter().zip(added.chunks_exact_mut(len)) {
             density.evaluate(&inputs, out);
         }
         Ok(())
-    }
-
-    fn description(&self) -> &str {
-        self.equation.description()
-    }
-
-    fn features(&self) -> &Features {
-        self.equation.features()
-    }
-
-    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
-        self.equation.margins(batch, out)
     }
 }

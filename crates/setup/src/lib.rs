@@ -4,20 +4,25 @@
 
 mod any_mesh;
 mod coefficients;
+mod conditions;
 mod domain;
 mod fields;
 mod files;
 mod focus;
 mod functions;
 mod invariants;
+mod layer;
 mod medium;
 pub mod memory;
 mod probes;
 mod problem;
+mod radial;
 mod resolved;
 mod settings;
+mod spelling;
 mod sponge;
 mod supplied;
+mod system;
 #[cfg(test)]
 mod tests;
 mod walls;
@@ -33,6 +38,12 @@ use undular_solver::{Function, Problem, Settings};
 pub use files::{Files, InputFile};
 pub use focus::FocusedAxis;
 pub use supplied::Supplied;
+
+/// What undular's other crates need of this one. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::spelling::readings;
+}
 
 /// All that a run needs.
 #[non_exhaustive]
@@ -110,7 +121,8 @@ fn build(
 
     let mut remarks = coefficients::Remarks::default();
     let surveyed = coefficients::Surveyed::new(&case, &outline, &mut reader, &mut remarks)?;
-    let equation = equation(&case, plugin, &outline, &surveyed.ranges())?;
+    let with_power = |power| equation(&case, plugin, &outline, &surveyed.ranges(), power);
+    let (equation, radius) = radial::equation(&case, plugin, &outline, with_power, &mut remarks.notes)?;
     let field_count = equation.signature().fields.len();
     memory::Demand::of(&case, &outline, equation.signature()).map_or(Ok(()), admit)?;
     let spacing =
@@ -119,7 +131,13 @@ fn build(
 
     let mut region = outline.mesh(case.method.degree, field_count)?;
     probes::place(&mut case.output.probes, &region)?;
-    let problem = problem::problem(&case, &equation, &varying, &mut region, &mut reader)?;
+    spelling::respell_keys(&mut case, &equation.signature().fields)?;
+    let problem::Built { problem, fixed_mesh_reason } =
+        problem::problem(&case, (&equation, radius), &varying, &mut region, &mut reader, &mut remarks)?;
+    if let Some(reason) = fixed_mesh_reason {
+        case.method.mesh = "fixed";
+        remarks.notes.push(format!("the mesh is fixed, since {reason}"));
+    }
     let is_mesh_open = document.table().get("method").is_none_or(|method| method.get("mesh").is_none());
     if is_mesh_open && (settings::is_plain_wave(&problem) || settings::is_flat(&problem.domain)) {
         case.method.mesh = "fixed";
@@ -145,12 +163,13 @@ fn build(
     })
 }
 
-/// The plugin's equation, for varying parameters that have these ranges.
+/// The plugin's equation, for varying parameters that have these ranges, and for a [`radial::PARAMETER`].
 fn equation(
     case: &Case,
     plugin: &Plugin,
     outline: &domain::Outline<'_>,
     ranges: &[[f64; 2]],
+    radial_power: Option<f64>,
 ) -> Result<Arc<dyn Equation>, CaseError> {
     if ranges.len() > Coefficient::MOST_VARYING {
         return Err(CaseError::new(
@@ -170,11 +189,12 @@ fn equation(
             table.insert(key.to_owned(), Coefficient::varying(index, range));
         }
     }
+    parameters.extend(radial_power.map(|power| (radial::PARAMETER.into(), power.into())));
     let mut context = Context::new(outline.dim()).with_constants(case.constants.iter());
     context.element_size = outline.element_size();
     context.varying = ranges.len();
     context.has_walls = !case.walls.is_empty();
-    plugin.build(&parameters, &context).map_err(parameter_error)
+    Ok(spelling::respell_fields(plugin.build(&parameters, &context).map_err(parameter_error)?, case))
 }
 
 /// Names the equation in an error about its parameters, and blames a constant that has no value, such

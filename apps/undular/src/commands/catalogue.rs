@@ -68,6 +68,16 @@ fn describe_case(name: &str, registry: &Registry) -> Result<(), AppError> {
     lines.push(format!("Fields that evolve: {}", evolving.join(", ")));
     lines.extend((!constraints.is_empty()).then(|| format!("Constraints: {}", constraints.join(", "))));
     lines.push(format!("Results show: {}", signature.shown_names().join(", ")));
+    let readings = undular_setup::internal::readings(&setup);
+    if !readings.is_empty() {
+        let rows: Vec<Vec<String>> =
+            readings.into_iter().map(|[key, text]| vec![format!("  {key}"), text]).collect();
+        lines.push(format!("\nRead as:\n{}", console::table(&rows)));
+    }
+    let remarks = [("Note", &setup.notes), ("Warning", &setup.warnings)];
+    lines.extend(
+        remarks.iter().flat_map(|(kind, all)| all.iter().map(move |remark| format!("{kind}: {remark}"))),
+    );
     let summary = lines.join("\n");
     match text {
         // As comments, so that the whole is still a case.

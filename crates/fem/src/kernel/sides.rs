@@ -11,11 +11,13 @@
 use super::linear::{Unknowns, add_product};
 use super::model::{Given, Model, Moment, Sample};
 use crate::arrays::{flat, flat_mut, grid, grid_mut, vector_at, zeros};
+use crate::data::SideFlux;
 use crate::element::{Element, Slots};
 use crate::geometry::Geometry;
 use crate::quadrature::Rule;
 use crate::table::Table;
 use crate::{FemError, Function, Scheme};
+use std::sync::Arc;
 use undular_mesh::algebra::dot;
 use undular_pde::{Lanes, Real};
 
@@ -30,12 +32,16 @@ pub struct Side<const D: usize> {
     robin: Vec<Option<Given>>,
     /// For each field, whether the side is a wall along which its flux is left out.
     pub is_sealed: Vec<bool>,
+    /// What takes the place of the equation's terms, if anything does.
+    pub flux: Option<Arc<dyn SideFlux>>,
 }
 
 #[derive(Default)]
 pub struct Scratch {
     /// The quadrature points, `[axis][point]`.
     x: Vec<Lanes>,
+    /// The unit normals there, `[axis][point]`. Only a side with its own flux has them.
+    pub normals: Vec<Lanes>,
     /// A given function at the points.
     given: Vec<Lanes>,
     /// What is tested with `φ`, at the points.
@@ -61,6 +67,7 @@ impl<const D: usize> Side<D> {
             is_sealed: conditions()
                 .map(|(field, condition)| condition.wall().is_some() && !model.meets_walls[field])
                 .collect(),
+            flux: conditions().find_map(|(_, condition)| condition.flux().cloned()),
             points: rule.points.clone(),
             sampler: element.sampler(&rule.points, Slots::All),
             tester: element.tester(rule, Slots::All),
@@ -77,6 +84,7 @@ impl<const D: usize> Side<D> {
         let n = self.points.len();
         Scratch {
             x: zeros(D * n),
+            normals: zeros(if self.flux.is_some() { D * n } else { 0 }),
             given: zeros(n),
             integrand: zeros(n),
             r: zeros(model.fields * n),
@@ -89,6 +97,12 @@ impl<const D: usize> Side<D> {
     /// Places the quadrature points. All other methods need that.
     pub fn locate(&self, geometry: &Geometry<D>, scratch: &mut Scratch) {
         geometry.simplices.map_points(&self.points, &mut scratch.x);
+        if self.flux.is_some() {
+            let normal = geometry.facet_normal(self.corner);
+            for (row, component) in scratch.normals.chunks_mut(self.points.len()).zip(normal) {
+                row.fill(component / length(&normal));
+            }
+        }
     }
 
     /// Gives a field's `[slot][point]` rows the normal derivative `h − r u`, if it has a condition on that.

@@ -9,6 +9,7 @@ use super::model::{Given, Model, Moment};
 use super::sides::{self, Side};
 use crate::FemError;
 use crate::arrays::{all_finite, clear, flat, flat_mut, grid, grid_mut, keep_loop, vector_at, zeros};
+use crate::data::SideFlux;
 use crate::element::{Element, Slots};
 use crate::geometry::Geometry;
 use crate::quadrature::Rule;
@@ -152,7 +153,10 @@ impl<const D: usize> Terms<D> {
     ) -> Result<(), FemError> {
         let n = self.points.len();
         let batch = self.batch(moment, &scratch.x, &scratch.state);
-        model.equation.terms(&batch, flat_mut(&mut scratch.terms))?;
+        match self.own_flux() {
+            Some(flux) => flux.terms(&batch, flat(&scratch.side.normals), flat_mut(&mut scratch.terms))?,
+            None => model.equation.terms(&batch, flat_mut(&mut scratch.terms))?,
+        }
         for source in self.sources.iter().flatten() {
             source.evaluate(model, &scratch.x, moment.t, &mut scratch.given)?;
             let mut terms = grid_mut([model.fields, 1 + D, n], &mut scratch.terms);
@@ -164,9 +168,47 @@ impl<const D: usize> Terms<D> {
         self.integrate::<N>(model, geometry, scratch, rows);
         // A state that is not finite is a failed iteration, and no fault of the equation.
         if !all_finite(&scratch.integrals) && all_finite(&scratch.state) {
-            return Err(model.equation_error("returned NaN or infinity from its flux or source"));
+            return Err(self.not_finite(model, geometry, moment, scratch));
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn own_flux(&self) -> Option<&dyn SideFlux> {
+        self.side.as_ref()?.flux.as_deref()
+    }
+
+    /// The error for terms that are not finite, with the first point at which they are not.
+    #[cold]
+    #[inline(never)]
+    fn not_finite(
+        &self,
+        model: &Model,
+        geometry: &Geometry<D>,
+        moment: Moment,
+        scratch: &mut Scratch,
+    ) -> FemError {
+        geometry.simplices.map_points(&self.points, &mut scratch.x);
+        let batch = self.batch(moment, &scratch.x, &scratch.state);
+        let terms = flat_mut(&mut scratch.terms);
+        let problem = String::from("returned NaN or infinity from its flux or source");
+        let is_done = model.equation.terms(&batch, terms).is_ok();
+        let Some(index) = terms.iter().position(|term| !term.is_finite()).filter(|_| is_done) else {
+            return model.equation_error(&problem);
+        };
+        let [x, state] = [batch.x, batch.state]
+            .map(|rows| Vec::from_iter(rows[index % batch.len..].iter().step_by(batch.len).copied()));
+        // Asked at that point alone, an equation may say which of its terms fails.
+        let alone = model
+            .equation
+            .terms(&Batch { len: 1, t: batch.t, x: &x, state: &state }, &mut terms[..state.len()]);
+        let problem = alone.err().map_or(problem, |error| error.problem);
+        let signature = model.equation.signature();
+        let place =
+            Vec::from_iter(["x", "y", "z"].iter().zip(&x).map(|(axis, x)| format!("{axis} = {x:.4}")));
+        let value = |field: usize| format!("{} = {:.3e}", signature.fields[field], state[field * (1 + D)]);
+        let values = Vec::from_iter(signature.shown_fields().into_iter().map(value));
+        model.equation_error(&format!("{problem} at {}, where {}", place.join(", "), values.join(", ")))
     }
 
     /// The points of all lanes, as the equation takes them.
@@ -184,7 +226,12 @@ impl<const D: usize> Terms<D> {
         scratch: &mut Scratch,
     ) -> Result<(), FemError> {
         let batch = self.batch(moment, &scratch.x, &scratch.state);
-        model.equation.derivatives(&batch, flat_mut(&mut scratch.derivatives))?;
+        match self.own_flux() {
+            Some(flux) => {
+                flux.derivatives(&batch, flat(&scratch.side.normals), flat_mut(&mut scratch.derivatives))?
+            }
+            None => model.equation.derivatives(&batch, flat_mut(&mut scratch.derivatives))?,
+        }
         // A term such as √u has no finite derivative at 0, which need not stop Newton's method.
         for derivative in flat_mut(&mut scratch.derivatives) {
             *derivative = if derivative.is_finite() { *derivative } else { 0.0 };

@@ -102,7 +102,11 @@ impl<const D: usize> Group<D> {
 /// Whether the integrals over facets with a label reach any row that is kept.
 fn contributes(model: &Model, label: usize) -> bool {
     model.forcing.iter().enumerate().any(|(field, forcing)| match forcing.boundary[label] {
-        Condition::Neumann(_) | Condition::Robin { .. } | Condition::Free => true,
+        Condition::Neumann(_)
+        | Condition::Robin { .. }
+        | Condition::Free
+        | Condition::Flux(_)
+        | Condition::Floating { .. } => true,
         // The rows of u are replaced there. The flux still enters those of v.
         Condition::Dirichlet(_) | Condition::Clamped { .. } => model.scheme == Scheme::TwoField,
         Condition::Wall(_) => model.meets_walls[field],

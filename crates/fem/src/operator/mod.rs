@@ -1,6 +1,7 @@
 //! The semi-discrete system `R(t, y, y') = 0`, assembled from the kernels.
 
 mod dirichlet;
+mod floating;
 mod group;
 mod unknowns;
 mod walls;
@@ -10,6 +11,7 @@ use crate::batches::Batch;
 use crate::kernel::{self, Arguments, InertiaBlock, Kernel, Model, Moment, Sample, Scratch};
 use crate::{FemError, Forcing, Inertia, Layout, Scheme, Space};
 use dirichlet::Dirichlet;
+use floating::Floating;
 use group::Group;
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,6 +29,7 @@ pub struct Operator<const D: usize> {
     boundary: Vec<Group<D>>,
     dirichlet: Dirichlet<D>,
     walls: Walls<D>,
+    floating: Option<Floating>,
     /// The time at which the mesh starts to move.
     start: f64,
     /// For how long it moves.
@@ -58,6 +61,7 @@ impl<const D: usize> Operator<D> {
             boundary: Group::of_boundary(mesh, &model, &map),
             dirichlet,
             walls,
+            floating: Floating::new(&model, &map.space),
             model,
             map,
             start: 0.0,
@@ -238,6 +242,9 @@ impl<const D: usize> Operator<D> {
                 kernel::residual(kernel, &arguments, batch, scratch, rows)
             })?;
             group.add_rows_to(out);
+        }
+        if let Some(floating) = &mut self.floating {
+            floating.fix_means(&self.elements.batches, &self.map, arguments.moment.elapsed, arguments.y, out);
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ pub(super) const TOP: &[&str] = &[
     "output",
 ];
 pub(super) const DOMAIN: &[&str] =
-    &["x", "y", "z", "elements", "periodic", "focus_x", "focus_y", "focus_z", "file"];
+    &["x", "y", "z", "elements", "periodic", "focus_x", "focus_y", "focus_z", "file", "symmetry"];
 pub(super) const TIME: &[&str] = &["end", "rtol", "atol", "max_step"];
 pub(super) const METHOD: &[&str] = &[
     "accuracy",
@@ -37,7 +37,7 @@ pub(super) const METHOD: &[&str] = &[
 ];
 pub(super) const WAVE_MAKER: &[&str] = &["x", "y", "height", "period", "record"];
 /// The parts of a boundary condition.
-pub(super) const CONDITION: &[&str] = &["value", "neumann", "robin"];
+pub(super) const CONDITION: &[&str] = &["value", "neumann", "robin", "equation"];
 /// The keys of a table of samples, and those that only a record in time or a profile in space has.
 pub(super) const TABLE: &[&str] = &["file", "column", "scale", "offset", "missing", "interpolation"];
 pub(super) const RECORD: &[&str] = &["time", "start", "time_scale", "date_order"];

@@ -29,6 +29,8 @@ pub struct Case {
     pub periodic_z: bool,
     /// `domain.focus_x` and so on: for each axis of a box, the stretch that gets most of the elements.
     pub focus: Vec<Option<[f64; 2]>>,
+    /// `domain.symmetry`, if x is a radius: `cylindrical` or `spherical`.
+    pub symmetry: Option<&'static str>,
     /// `[initial]`, by field.
     pub initial: BTreeMap<String, Data>,
     /// `[exact]`, by field.
@@ -128,6 +130,8 @@ pub struct Boundary {
     pub value: Option<Data>,
     /// `r`, where it is `∂u/∂n + r u` that is prescribed.
     pub robin: Option<Data>,
+    /// The condition as an equation, which then stands in place of all the above.
+    pub equation: Option<String>,
 }
 
 /// The span of time and the control of its steps. `None` leaves a choice to the solver.

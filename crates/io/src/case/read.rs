@@ -77,6 +77,9 @@ impl Document {
             focus: focus(&top.section("domain")?, &domain, &constants)?,
             domain,
             periodic_z,
+            symmetry: top
+                .section("domain")?
+                .optional("symmetry", |entry| entry.choice(&["cylindrical", "spherical"]))?,
             initial: by_name(&top.section("initial")?, |field, entry| {
                 reader.data(&entry.key, field, entry, Over::Space)
             })?,
@@ -114,7 +117,7 @@ fn by_name<T>(
 /// The domain, and whether z is periodic.
 fn domain(section: &Section<'_>, constants: &Constants) -> Result<(Domain, bool), CaseError> {
     if let Some(file) = section.get("file") {
-        if let Some((_, other)) = section.entries().find(|&(name, _)| name != "file") {
+        if let Some((_, other)) = section.entries().find(|&(name, _)| name != "file" && name != "symmetry") {
             return Err(other.error("does not go with domain.file, which gives the whole mesh; remove one"));
         }
         return Ok((Domain::File(file.text("the path of a Gmsh file")?.to_owned()), false));
@@ -235,7 +238,7 @@ impl DataReader<'_> {
     }
 
     fn condition(&mut self, field: &str, entry: &Entry<'_>) -> Result<Boundary, CaseError> {
-        let of_value = |data| Boundary { neumann: false, data, value: None, robin: None };
+        let of_value = |data| Boundary { neumann: false, data, value: None, robin: None, equation: None };
         if !entry.value.is_table() {
             return formula(entry).map(of_value);
         }
@@ -248,6 +251,15 @@ impl DataReader<'_> {
                 other.error(format!("does not go with {part}; write {{ {part} = {{ file = \"...\" }} }}"))
             );
         }
+        if let Some(equation) = section.get("equation") {
+            if let Some((_, other)) = section.entries().find(|&(name, _)| name != "equation") {
+                return Err(
+                    other.error("does not go with equation, which is the whole condition; remove one")
+                );
+            }
+            let equation = Some(equation.text("an equation in quotes")?.to_owned());
+            return Ok(Boundary { equation, ..of_value(Data::Number(0.0)) });
+        }
         let mut data = |key: &str, part: &Entry<'_>| self.data(key, field, part, Over::Time);
         match (section.get("value"), section.get("neumann"), section.get("robin")) {
             (Some(_), _, Some(robin)) => {
@@ -259,6 +271,7 @@ impl DataReader<'_> {
                 data: slope.map_or(Ok(Data::Number(0.0)), |slope| data(&entry.key, &slope))?,
                 value: value.map(|value| data(&value.key, &value)).transpose()?,
                 robin: robin.as_ref().map(formula).transpose()?,
+                equation: None,
             }),
         }
     }

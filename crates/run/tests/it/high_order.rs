@@ -26,13 +26,6 @@ fn error_of(equation: &str, rest: &str) -> f64 {
     summary.fields["u"].error.unwrap().l2
 }
 
-fn refusal(text: &str) -> String {
-    match solve(&Source::text(text).unwrap()) {
-        Err(error @ RunError::Case { .. }) => error.to_string(),
-        other => panic!("{text}: {:?}", other.map(|solution| solution.summary)),
-    }
-}
-
 #[test]
 fn waves_that_cross_the_boundary_converge() {
     for (equation, omega) in WAVES {

@@ -2,11 +2,13 @@
 
 mod beds;
 mod checkpoints;
+mod conditions;
 mod damage;
 mod data;
 mod estimate;
 mod focus;
 mod high_order;
+mod radial;
 mod records;
 mod reduction;
 mod sampling;
@@ -15,6 +17,7 @@ mod solving;
 mod space;
 mod supplied;
 mod treatment;
+mod typed;
 mod units;
 mod walls;
 mod wave_makers;
@@ -126,6 +129,20 @@ fn interrupted_and_resumed(case: &Source, steps: usize) -> Solution {
 #[track_caller]
 fn summary_of(case: &str) -> Summary {
     solution_of(case).summary
+}
+
+#[track_caller]
+fn refusal(text: &str) -> String {
+    match Source::text(text).and_then(|case| solve(&case)) {
+        Err(error @ RunError::Case { .. }) => error.to_string(),
+        other => panic!("{text}: {:?}", other.map(|solution| solution.summary)),
+    }
+}
+
+/// The `[pde]` of some equations, which are parted by `;`, in some fields.
+fn typed_pde(fields: &str, equations: &str) -> String {
+    let [fields, equations] = [fields.replace(' ', "', '"), equations.replace(';', "', '")];
+    format!("pde = {{ name = 'custom', fields = ['{fields}'], equations = ['{equations}'] }}\n")
 }
 
 /// The relative L2 error of a run of [`WAVE`].

@@ -101,7 +101,14 @@ impl<const D: usize> Reduction<'_, D> {
         }
         let Some((_, mut curvature)) = self.hidden(field).find(|(_, derivative)| derivative.order() == 2)
         else {
-            return (is_clamped || second.is_some()).then(|| {
+            // In a system, the slope may take the place of a condition on a field that is left free.
+            let is_lent =
+                self.problem.fields.iter().any(|other| matches!(other.boundary[label], Condition::Free))
+                    && self
+                        .terms
+                        .as_ref()
+                        .is_some_and(|terms| (0..D).any(|axis| terms.flux_reads_slope(field, axis)));
+            return (is_clamped && !is_lent || second.is_some()).then(|| {
                 format!("has two conditions, but the equation has no derivative of {name} above the second; remove one")
             });
         };

@@ -50,6 +50,11 @@ pub fn ramp<const D: usize>(
             *condition = reduction.jump(stem, label, before, t, ramp.duration)?;
         }
     }
+    for condition in ramp.problem.fields.iter_mut().flat_map(|field| &mut field.boundary) {
+        if let (Condition::Flux(flux), Before::Initial) = (condition, before) {
+            *flux = flux.during_first_ramp(ramp.duration);
+        }
+    }
     Ok(Some(ramp))
 }
 

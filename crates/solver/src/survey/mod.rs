@@ -187,6 +187,8 @@ fn data_of<'a, const D: usize>(problem: &'a Problem, mesh: &Mesh<D>, end: f64) -
                 .slope()
                 .into_iter()
                 .for_each(|slope| add(Role::Slope, slope, condition.robin(), side, end));
+            let drives = condition.flux().into_iter().flat_map(|flux| flux.drives());
+            drives.for_each(|slope| add(Role::Slope, slope, None, side, end));
         }
     }
     data
