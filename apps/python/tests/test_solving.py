@@ -32,6 +32,34 @@ def test_a_field_is_found_inside_dt():
     np.testing.assert_allclose(run.at(X)["h"], np.cos(X - 1), atol=1e-4)
 
 
+@pytest.mark.parametrize(
+    ("equations", "fields"),
+    [
+        (r"\frac{\partial\eta}{\partial t} + \eta _{x} = 0,", ["eta"]),
+        ("∂ₜv + 0vvₓ + ∂ₓv = 0", ["v"]),
+        (r"\partial_t(1 - \partial_x^2)h + 2h_{x} = 0", ["h"]),
+        (["v_t = w", "w = -v_x"], ["v", "w"]),
+        ([r"\omega_t + \omega_x = 0", r"\Delta\psi = -\omega"], ["omega", "psi"]),
+    ],
+)
+def test_an_equation_may_be_pasted_as_printed(equations, fields):
+    run = undular.solve(equations, initial={fields[0]: r"\cos x"}, **CIRCLE)
+    assert list(run.fields) == fields
+    np.testing.assert_allclose(run.at(X)[fields[0]], np.cos(X - 1), atol=1e-4)
+
+
+def test_a_function_may_give_the_initial_values_of_u_where_m_evolves():
+    circle = {**CIRCLE, "accuracy": None, "elements": 30, "degree": 3}
+    run = undular.solve(["m_t + 2 * u_x = 0", "m = u - u_xx"], initial={"u": np.cos}, **circle)
+    np.testing.assert_allclose(run.at(X)["u"], np.cos(X - 1), atol=1e-4)
+
+
+def test_a_ball_with_a_condition_that_is_an_equation():
+    law = {"right": {"equation": "u_n + u^2 = 2 + (1 + 6t)^2"}}
+    run = undular.solve("u_t = Δu", x=(0, 1), symmetry="spherical", initial="x²", boundary=law, end=1, probes=[0])
+    assert run.probes["u"][-1] == pytest.approx([6], abs=1e-3)
+
+
 def test_a_field_without_a_time_derivative_needs_no_initial_values():
     run = undular.solve(["h_t + p_x = 0", "p - p_xx = 2 * h"], initial={"h": "cos(x)"}, **CIRCLE)
     np.testing.assert_allclose(run.at(X)["p"], np.cos(X - 1), atol=1e-4)

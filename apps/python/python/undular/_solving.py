@@ -1,20 +1,18 @@
 """From a typed equation to a case."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeGuard
 
 from numpy.typing import ArrayLike
 
+from ._fields import find_fields
 from ._running import run
 from ._types import AXES, Data, Number, PathLike, real_array
 from .errors import refusal
 from .result import Result
 
 # A dict with one of these keys is one field's data, and not a dict by field or by side.
-CONDITION_KEYS = frozenset({"value", "neumann", "robin", "file"})
-DERIVATIVE = re.compile(r"\b([^\W\d]\w*?)_([xyzt]+)\b")
-LONE_RATE = re.compile(r"\bdt\(\s*([^\W\d][^\W_]*)\s*\)")
+CONDITION_KEYS = frozenset({"value", "neumann", "robin", "equation", "file"})
 
 
 def solve(
@@ -26,6 +24,7 @@ def solve(
     z: Sequence[Number] | None = None,
     periodic: bool | str | Sequence[str] = False,
     mesh: PathLike | None = None,
+    symmetry: str | None = None,
     initial: Data | None = None,
     boundary: Data | None = None,
     source: Data | None = None,
@@ -53,12 +52,14 @@ def solve(
 
     Args:
         equation: One equation, or one for each field. A suffix of the letters x, y, z and t differentiates a field.
+            LaTeX and Unicode are read as they are printed; put LaTeX in a raw string.
         end: The run goes from t = 0 to here.
         x: The domain's range, such as `(-40, 80)`.
         y: Its range in the second dimension.
         z: Its range in the third.
         periodic: True, or the axes that wrap round.
         mesh: A Gmsh file, in place of `x`, `y` and `z`.
+        symmetry: "cylindrical" or "spherical", if x is a radius.
         initial: The values at t = 0. An equation with u_tt takes `{"u": ..., "u_t": ...}`.
         boundary: The value on all sides, a condition such as `{"neumann": 0}`, or a dict of those by side. Sides
             that have none follow `exact`, or else keep their initial values.
@@ -79,16 +80,17 @@ def solve(
     if not all(isinstance(text, str) for text in equations):
         raise refusal("pde.equations", 'each equation must be a string, such as "u_t + u*u_x = u_xx"')
     if fields is None:
-        fields = _find_fields(equations, initial, constants or {})
+        fields = find_fields(equations, initial if _is_by_name(initial) else (), constants or {})
     names = [fields] if isinstance(fields, str) else list(fields)
     if periodic is True:
         periodic = [axis for axis, extent in zip(AXES, (x, y, z), strict=True) if axis == "x" or extent is not None]
     wrapped = list(periodic) if periodic else None
+    domain = {"x": x, "y": y, "z": z, "periodic": wrapped, "symmetry": symmetry}
     case = {
         "pde": {"name": "custom", "equations": equations, "fields": names},
         "constants": constants,
         "invariants": invariants,
-        "domain": {"x": x, "y": y, "z": z, "periodic": wrapped, "file": mesh, "elements": elements},
+        "domain": {**domain, "file": mesh, "elements": elements},
         "initial": _by_field("initial", initial, names),
         "boundary": _by_side(boundary, names),
         "source": _by_field("source", source, names),
@@ -99,26 +101,6 @@ def solve(
     }
     given = {table: keys for table, keys in case.items() if keys is not None}
     return run(given, set=set, accuracy=accuracy, out=out, force=force, threads=threads, progress=progress)
-
-
-def _find_fields(equations: list[str], initial: object, constants: Mapping[str, object]) -> list[str]:
-    """Return a field for each equation: the first that it differentiates in time, or else one that is left."""
-    derivatives = [
-        [match.groups() for match in DERIVATIVE.finditer(text) if match[0] not in constants] for text in equations
-    ]
-    found: list[str | None] = []
-    for of_equation in derivatives:
-        found.append(next((name for name, axes in of_equation if "t" in axes and name not in found), None))
-    # Such a field has no time derivative, or has it only inside dt().
-    named = [name for name in initial if isinstance(name, str)] if _is_by_name(initial) else []
-    candidates = [name for of_equation in derivatives for name, _ in of_equation]
-    candidates += [name for name in named if not DERIVATIVE.fullmatch(name)] + ["u"]
-    candidates = [name for text in equations for name in LONE_RATE.findall(text)] + candidates
-    left = (name for name in dict.fromkeys(candidates) if name not in found)
-    fields = [name or next(left, "") for name in found]
-    if "" in fields:
-        raise refusal("pde.fields", 'name a field for each equation, as in fields=["u", "v"]')
-    return fields
 
 
 def _is_by_name(data: object) -> TypeGuard[Mapping[str, Any]]:
