@@ -8,6 +8,9 @@ use undular_fem::Meter;
 
 /// The interpolation error, relative to the field's range, that is worth a warning.
 pub const UNRESOLVED: f64 = 0.05;
+/// A reaction or a diffusion can pin such a feature to the mesh, in a run and its companion alike, so their agreement proves
+/// nothing. A wave is not pinned, and the estimate is believed unless the interpolation error is above this.
+const UNRESOLVED_WAVE: f64 = 0.2;
 /// A feature that is resolved by now is worth one only if it was not for this fraction of the time.
 const LASTING: f64 = 0.1;
 /// A fixed mesh needs no curvature, so its resolution is checked only once in this many steps.
@@ -63,7 +66,15 @@ impl<const D: usize> Monitor<D> for Resolution {
         let Sample { error, time } =
             if has_lasted && self.worst.error > present.error { self.worst } else { present };
         if error > UNRESOLVED {
-            findings.report.warnings.push(format!(
+            let (problem, report) = (&view.task.problem, &mut findings.report);
+            let structure = problem.equation.signature().structure;
+            let may_be_pinned = structure.reads_gradient || structure.has_source;
+            let list = if may_be_pinned || error > UNRESOLVED_WAVE {
+                &mut report.warnings
+            } else {
+                &mut report.symptoms
+            };
+            list.push(format!(
                 "a feature is under-resolved: at t = {time:.4} the elements miss about {:.0}% of the solution's range; \
                  use more elements or a higher degree",
                 100.0 * error.min(1.0)
