@@ -70,6 +70,7 @@ impl<T: Scalar> Numbers<T> {
     pub const ZERO: Self = Self { real: [0.0; WIDTH], imaginary: [0.0; WIDTH], kind: PhantomData };
     pub const ONE: Self = Self { real: [1.0; WIDTH], ..Self::ZERO };
 
+    /// Mark the closure `#[inline(always)]`. In a large kernel it is otherwise called, once for each lane.
     #[inline(always)]
     pub fn each(number: impl Fn(usize) -> [f64; 2]) -> Self {
         let mut numbers = Self::ZERO;
@@ -87,7 +88,10 @@ impl<T: Scalar> Numbers<T> {
     #[inline(always)]
     pub fn load<K: Kept>(rows: &[K], index: usize) -> Self {
         let parts = &rows[index * T::PARTS..][..T::PARTS];
-        Self::each(|lane| [parts[0].lane(lane), parts[T::PARTS - 1].lane(lane)])
+        Self::each(
+            #[inline(always)]
+            |lane| [parts[0].lane(lane), parts[T::PARTS - 1].lane(lane)],
+        )
     }
 
     #[inline(always)]
@@ -100,46 +104,62 @@ impl<T: Scalar> Numbers<T> {
 
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
-        Self::each(|lane| [self.real[lane] + other.real[lane], self.imaginary[lane] + other.imaginary[lane]])
+        Self::each(
+            #[inline(always)]
+            |lane| [self.real[lane] + other.real[lane], self.imaginary[lane] + other.imaginary[lane]],
+        )
     }
 
     #[inline(always)]
     pub fn plus_weighted(self, weight: T, values: [f64; WIDTH]) -> Self {
-        self.plus(Self::each(|lane| (weight * values[lane]).parts()))
+        self.plus(Self::each(
+            #[inline(always)]
+            |lane| (weight * values[lane]).parts(),
+        ))
     }
 
     /// `self + a b`
     #[inline(always)]
     pub fn plus_product<const FUSES: bool>(self, a: Self, b: Self) -> Self {
-        Self::each(|lane| {
-            let real = multiply_add::<FUSES>(a.real[lane], b.real[lane], self.real[lane]);
-            if T::PARTS == 1 {
-                return [real, 0.0];
-            }
-            let imaginary = multiply_add::<FUSES>(a.imaginary[lane], b.real[lane], self.imaginary[lane]);
-            [
-                multiply_add::<FUSES>(-a.imaginary[lane], b.imaginary[lane], real),
-                multiply_add::<FUSES>(a.real[lane], b.imaginary[lane], imaginary),
-            ]
-        })
+        Self::each(
+            #[inline(always)]
+            |lane| {
+                let real = multiply_add::<FUSES>(a.real[lane], b.real[lane], self.real[lane]);
+                if T::PARTS == 1 {
+                    return [real, 0.0];
+                }
+                let imaginary = multiply_add::<FUSES>(a.imaginary[lane], b.real[lane], self.imaginary[lane]);
+                [
+                    multiply_add::<FUSES>(-a.imaginary[lane], b.imaginary[lane], real),
+                    multiply_add::<FUSES>(a.real[lane], b.imaginary[lane], imaginary),
+                ]
+            },
+        )
     }
 
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        Self::each(|lane| (self.get(lane) * other.get(lane)).parts())
+        Self::each(
+            #[inline(always)]
+            |lane| (self.get(lane) * other.get(lane)).parts(),
+        )
     }
 
     #[inline(always)]
     pub fn negated(self) -> Self {
-        Self::each(|lane| [-self.real[lane], -self.imaginary[lane]])
+        Self::each(
+            #[inline(always)]
+            |lane| [-self.real[lane], -self.imaginary[lane]],
+        )
     }
 
     /// Sets the parts to zero that are below the least size of their lane.
     #[inline(always)]
     pub fn flushed(self, least: [f64; WIDTH]) -> Self {
-        Self::each(|lane| {
-            self.get(lane).parts().map(|part| if part.abs() < least[lane] { 0.0 } else { part })
-        })
+        Self::each(
+            #[inline(always)]
+            |lane| self.get(lane).parts().map(|part| if part.abs() < least[lane] { 0.0 } else { part }),
+        )
     }
 
     #[inline(always)]
@@ -153,6 +173,11 @@ impl<T: Scalar> Numbers<T> {
         // Unlike `is_normal`, comparisons become vector instructions.
         let is_normal = |size: f64| (f64::MIN_POSITIVE..=f64::MAX).contains(&size);
         let is_regular = (0..WIDTH).fold(true, |all, lane| all & is_normal(self.get(lane).size()));
-        is_regular.then(|| Self::each(|lane| self.get(lane).reciprocal().parts()))
+        is_regular.then(|| {
+            Self::each(
+                #[inline(always)]
+                |lane| self.get(lane).reciprocal().parts(),
+            )
+        })
     }
 }
