@@ -49,10 +49,14 @@ pub fn save(state: &mut State, name: &str, item: &dyn Stored) {
 }
 
 pub fn load(state: &State, name: &str, item: &mut dyn Stored, is_required: bool) -> Result<(), SolverError> {
-    let fits = state.get(name).map_or(!is_required, |numbers| {
-        let mut numbers = numbers.iter().copied();
-        item.read(&mut numbers).is_some() && numbers.next().is_none()
-    });
+    // An earlier release may have had nothing to store under the name.
+    let fits = state.get(name).filter(|numbers| is_required || !numbers.is_empty()).map_or(
+        !is_required,
+        |numbers| {
+            let mut numbers = numbers.iter().copied();
+            item.read(&mut numbers).is_some() && numbers.next().is_none()
+        },
+    );
     match fits {
         true => Ok(()),
         false => Err(SolverError::input("checkpoint", format!("its '{name}' does not fit this problem"))),

@@ -1,11 +1,13 @@
 //! A reduced system, evaluated on whole batches.
 
 use undular_formula::{Formula, Input, Part};
-use undular_pde::{Batch, Context, Equation, EquationError, Features, PluginError, Signature, Structure};
+use undular_pde::{
+    Batch, Context, Equation, EquationError, Features, Limit, PluginError, Signature, Structure,
+};
 
 use crate::algebra::{Expression, Factor};
 use crate::coefficients;
-use crate::reduce::{System, field_of, own_value};
+use crate::reduce::{MISSED_STEP, System, field_of, own_value};
 
 /// A formula's variables are the time, three axes, the rows of a batch's state, and then the coefficients.
 const TIME: usize = 0;
@@ -94,6 +96,7 @@ pub(crate) struct Reduced {
     terms: Vec<Row>,
     derivatives: Vec<Row>,
     densities: Vec<Row>,
+    margins: Vec<Row>,
     /// The roots, logarithms and the like within the terms, innermost first, each with its text.
     partial_functions: Vec<(String, Formula)>,
 }
@@ -134,6 +137,9 @@ impl Reduced {
         let terms = compile_all(terms.map(|(row, term)| (row / slots, term)).collect())?;
         let densities =
             compile_all(system.integrals.iter().map(|integral| (0, &integral.density)).collect())?;
+        let margins = compile_all(system.margin.iter().map(|margin| (0, margin)).collect())?;
+        let mut features = coefficients::features(&varying, context);
+        features.limits.extend(system.margin.iter().map(|_| Limit::doubtful(MISSED_STEP)));
         let mut partial_functions = Vec::new();
         for part in
             system.fields.iter().flat_map(|field| field.terms()).flat_map(Expression::partial_functions)
@@ -163,7 +169,7 @@ impl Reduced {
                 structure,
             },
             description: system.description(),
-            features: coefficients::features(&varying, context),
+            features,
             coefficient_rows,
             partial_functions,
             derivatives: as_rows(derivatives.collect(), rows),
@@ -171,6 +177,7 @@ impl Reduced {
             mu: as_rows(mu, rows),
             terms: as_rows(terms, rows),
             densities: as_rows(densities, rows),
+            margins: as_rows(margins, rows),
         })
     }
 
@@ -272,6 +279,11 @@ impl Equation for Reduced {
 
     fn densities(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
         self.evaluate(&self.densities, batch, out);
+        Ok(())
+    }
+
+    fn margins(&self, batch: &Batch<'_>, out: &mut [f64]) -> Result<(), EquationError> {
+        self.evaluate(&self.margins, batch, out);
         Ok(())
     }
 

@@ -97,3 +97,18 @@ fn a_run_that_fails_on_a_root_names_the_term_and_the_place() {
     let error = solve(&source).unwrap_err().to_string();
     assert!(error.contains("sqrt(u)") && error.contains("x = 3.1") && error.contains("u = -"), "{error}");
 }
+
+#[test]
+fn a_latent_heat_that_the_elements_miss_gets_a_warning() {
+    for (width, is_missed) in [(1e-5, true), (1e-3, true), (0.1, false)] {
+        let summary = summary_of(&format!(
+            r#"pde = {{ name = "custom", equations = ["dt(u + 0.5*tanh(u/{width})) = u_xx"] }}
+            domain = {{ x = [0, 4], elements = 100 }}
+            initial.u = "-0.2 + 1.2*exp(-x^2/0.1)"
+            boundary.default.u.neumann = 0
+            time.end = 0.1"#
+        ));
+        let has_warned = summary.warnings.iter().any(|warning| warning.contains("a step under dt"));
+        assert_eq!(has_warned, is_missed, "{summary:?}");
+    }
+}

@@ -11,12 +11,15 @@ mod laplacians;
 mod radial;
 mod read;
 mod roles;
+mod steps;
 mod system;
 
+pub use steps::MISSED as MISSED_STEP;
 pub use system::{System, field_of, own_value};
 
 use undular_pde::{Context, Derivative, PluginError};
 
+use crate::algebra::Expression;
 use crate::coefficients::Named;
 use read::Reader;
 use roles::Refusal;
@@ -65,6 +68,8 @@ pub fn reduce(
     }
     let mut system = System::new(&roles::assign(&balances, &stems).map_err(refusal)?, &stems, context);
     system.readings = read.texts;
+    system.margin =
+        read.margins.into_iter().reduce(|least, margin| Expression::call("min", &[least, margin]));
     if radial_power.is_some() {
         radial::adopt(&mut system).map_err(|problem| refusal((None, problem)))?;
     }

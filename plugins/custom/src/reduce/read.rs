@@ -6,6 +6,7 @@ use undular_pde::{Context, Derivative};
 
 use super::balance::Balance;
 use super::roles::Refusal;
+use super::steps;
 use crate::algebra::{Expression, Factor, LARGEST, Obstacle, Variable};
 use crate::{AXES, coefficients};
 
@@ -31,6 +32,8 @@ pub struct Equations {
     pub further_fields: Vec<String>,
     /// Each in plain notation.
     pub texts: Vec<String>,
+    /// Those of the [`steps`] under derivatives in time.
+    pub margins: Vec<Expression>,
 }
 
 impl Reader<'_> {
@@ -49,8 +52,13 @@ impl Reader<'_> {
             ..plain
         };
 
-        let mut read = Equations { balances: Vec::new(), further_fields: Vec::new(), texts: Vec::new() };
-        let mut evaluator = Evaluator { reader: *self, wholes: Vec::new() };
+        let mut read = Equations {
+            balances: Vec::new(),
+            further_fields: Vec::new(),
+            texts: Vec::new(),
+            margins: Vec::new(),
+        };
+        let mut evaluator = Evaluator { reader: *self, wholes: Vec::new(), margins: Vec::new() };
         for (index, text) in texts.iter().enumerate() {
             let reading =
                 Reading::of_equation(text, vocabulary).map_err(|error| (Some(index), error.to_string()))?;
@@ -65,7 +73,7 @@ impl Reader<'_> {
             read.balances
                 .push(Balance::new(Expression::from(Derivative::of(self.fields.len() + index)) - whole, dim));
         }
-        Ok(read)
+        Ok(Equations { margins: evaluator.margins, ..read })
     }
 
     fn meaning(&self, Quantity { function, orders: [x, y, z, t, _] }: Quantity) -> Expression {
@@ -82,6 +90,7 @@ struct Evaluator<'a> {
     reader: Reader<'a>,
     /// The functions of the fields that the chain rule would do wrong by. Each becomes a further field.
     wholes: Vec<Expression>,
+    margins: Vec<Expression>,
 }
 
 impl Evaluator<'_> {
@@ -149,6 +158,8 @@ impl Evaluator<'_> {
             ("/", [a, b]) if is_coefficient(b) => a.times(&b.rest.power(-1.0)).ok(),
             ("^", [a, b]) if is_coefficient(b) && b.rest.as_number() == Some(1.0) => Some(std::mem::take(a)),
             ("dt", [a]) => {
+                let context = self.reader.context;
+                self.margins.extend(steps::margins(&a.rest, context.dim, context.element_size));
                 let flux =
                     a.flux.iter().map(|flux| flux.differentiate(Variable::Time)).collect::<Result<_, _>>()?;
                 Some(Balance { rest: a.rest.differentiate(Variable::Time)?, flux })

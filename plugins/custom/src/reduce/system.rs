@@ -29,6 +29,8 @@ pub struct System {
     pub integrals: [Integral; 2],
     /// How each equation was read, in plain notation.
     pub readings: Vec<String>,
+    /// Negative where the elements miss a [step](super::steps) under a derivative in time, if there is one.
+    pub margin: Option<Expression>,
     /// Whether x is a radius, and the divergence that of a cylinder or a sphere.
     pub is_radial: bool,
 }
@@ -145,8 +147,15 @@ impl System {
             fields.push(Field::new(at_order(last), role.plain.clone(), role.balance.clone()));
         }
         let integrals = invariants::standard(roles);
-        let mut system =
-            Self { dim, stems: stems.to_vec(), fields, integrals, readings: Vec::new(), is_radial: false };
+        let mut system = Self {
+            dim,
+            stems: stems.to_vec(),
+            fields,
+            integrals,
+            readings: Vec::new(),
+            margin: None,
+            is_radial: false,
+        };
         system.symmetrise();
         while let Some(missing) = system.missing_field() {
             system.fields.push(Field::defining(missing, dim));
