@@ -56,7 +56,7 @@ pub struct Settings {
     pub rtol: Option<f64>,
     /// The same, absolute.
     pub atol: Option<f64>,
-    /// The longest step. Unless it or `rtol` is set, it is a twentieth of the end time.
+    /// The longest step. On a line it is a twentieth of the end time, unless it or `rtol` is set.
     pub max_step: Option<f64>,
     /// Moving or fixed.
     pub mesh: MeshMode,

@@ -13,8 +13,8 @@ use crate::{Settings, phase};
 use undular_fem::FemError;
 use undular_radau::span_towards;
 
-/// Unless a tolerance or the longest step is set, a run takes at least so many. Its history then has rows enough to draw, and the
-/// errors in time of a short run stay far below those in space.
+/// On a line, where steps cost little, a run takes at least so many unless a tolerance or the longest step is set. Its history then
+/// has rows enough to draw, and the errors in time of a short run stay far below those in space.
 const FEWEST_STEPS: f64 = 20.0;
 
 pub struct Plan<const D: usize> {
@@ -32,7 +32,11 @@ pub struct Plan<const D: usize> {
 /// The longest step that error control and the settings allow.
 pub fn longest_step<const D: usize>(task: &Task<D>, present: &Present<D>) -> f64 {
     let Settings { max_step, rtol, end, .. } = task.settings;
-    present.next_dt.min(max_step.unwrap_or(if rtol.is_none() { end / FEWEST_STEPS } else { f64::INFINITY }))
+    present.next_dt.min(max_step.unwrap_or(if D == 1 && rtol.is_none() {
+        end / FEWEST_STEPS
+    } else {
+        f64::INFINITY
+    }))
 }
 
 pub fn plan<const D: usize>(
