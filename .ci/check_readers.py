@@ -143,7 +143,8 @@ def check(binary: str, case: Case, scratch: Path) -> None:
     check_interiors(case, read_with_vtk(paths[0]), read_with_vtk(paths[-1]), summary, corners)
     assert_array_equal((out / "solution.csv").read_text(), paths[-1].with_suffix(".csv").read_text())
     history = np.genfromtxt(out / "history.csv", delimiter=",", names=True)
-    assert_array_equal(len(history), summary["steps"] + 1)
+    # The start, and the further rows of the probes, have no step.
+    assert_array_equal((history["step_size"] > 0).sum(), summary["steps"])
     assert_array_equal(history["u_probe1"][-1], summary["fields"]["u"]["probes"][1])
     assert_array_equal(history["energy"][-1], summary["invariants"]["energy"]["final"])
 
